@@ -8,7 +8,7 @@ from scipy.linalg import expm
 
 from pathlib_core import ConvergenceError, Market, asian, barrier, greeks, parisian, simulate
 from pathlib_core.asian._clock_survival import ClockSurvivors
-from pathlib_core.asian._cosine import cosine_series
+from pathlib_core.asian._fourier import fourier_series
 from pathlib_core.asian._resolvent import Side
 from pathlib_core.papers import chesney
 from support import assert_simulation_agrees
@@ -75,7 +75,7 @@ def test_the_band_matches_a_sine_basis(volatility, lower, upper):
 def test_the_series_with_a_clock_that_cannot_ring_is_the_plain_asian(deviation, weights):
     drift = 0.04 / deviation - deviation / 2
     survivors = ClockSurvivors(deviation, drift, *weights, level=-0.5, windows=(2, 2), remaining=(2, 2))
-    got = 100 * np.exp(-0.05) * cosine_series(survivors, 1.0).option(0, STRIKES / 100, 1)
+    got = 100 * np.exp(-0.05) * fourier_series(survivors, 1.0).option(0, STRIKES / 100, 1)
     market, mix = (
         replace(MARKET, volatility=deviation),
         dict(spot_weight=weights[0], average_weight=weights[1]),
@@ -192,30 +192,21 @@ def test_spots_that_share_a_solve_have_the_prices_of_their_own(pricer, volatilit
         assert together[i] == pytest.approx(pricer(Market(spots[i], 0.05, volatility), **terms), abs=5e-7)
 
 
-@pytest.mark.parametrize(
-    ("spots", "tolerance"),
-    [
-        ([70, 90], 1e-11),
-        ([110, 140], 1e-11),
-        # Two spots inside the band share a grid, which is not quite the one that either would choose.
-        ([70, 90, 110], 5e-8),
-    ],
-)
-def test_arrays_match_scalars(spots, tolerance):
-    terms = dict(maturity=1, lower=80, upper=135, knock="in")
-    got = asian.double_barrier_price(replace(MARKET, spot=np.c_[spots]), strike=STRIKES[2:4], **terms)
+def test_arrays_match_scalars():
+    spots, terms = np.array([[70.0], [90.0], [110.0]]), dict(maturity=1, lower=80, upper=135, knock="in")
+    got = asian.double_barrier_price(replace(MARKET, spot=spots), strike=STRIKES[2:4], **terms)
     for (i, j), value in np.ndenumerate(got):
-        alone = asian.double_barrier_price(replace(MARKET, spot=spots[i]), strike=STRIKES[2 + j], **terms)
-        assert value == pytest.approx(alone, abs=tolerance)
+        alone = asian.double_barrier_price(replace(MARKET, spot=spots[i, 0]), strike=STRIKES[2 + j], **terms)
+        assert value == pytest.approx(alone, abs=1e-11)
 
 
 def test_a_curve_of_spots_is_one_solve_and_five_greeks_are_seven():
     terms = dict(strike=100, maturity=1, lower=80, upper=130, knock="out")
-    cosine_series.cache_clear()
+    fourier_series.cache_clear()
     asian.double_barrier_price(replace(MARKET, spot=np.linspace(81, 129, 21)), **terms)
-    assert cosine_series.cache_info().misses == 1
+    assert fourier_series.cache_info().misses == 1
     greeks(asian.double_barrier_price, MARKET, **terms)
-    assert cosine_series.cache_info().misses == 1 + 7
+    assert fourier_series.cache_info().misses == 1 + 7
 
 
 def test_the_greeks_of_a_light_average_are_the_parisians():

@@ -61,8 +61,8 @@ def double_barrier_price(
     -----
     Accuracy: 1e-6 of spot, for weights up to 1 and a strike up to ten times the spot, while σ√T is at most
     1 and |r - q|T is at most 10 σ√T and at most 3. Beyond, the price is as accurate, or a
-    `ConvergenceError`. A price takes a few hundredths of a second. Strikes and nearby spots share that work.
-    The spots of one solve share its grid, so a price can differ by 1e-8 of spot or so from the same one alone.
+    `ConvergenceError`. A price takes a few hundredths of a second. Strikes share that work, and so do three or
+    more nearby spots. Those share a grid too, so a price can differ by 1e-8 of spot from the same one alone.
 
     Derivation: "Leaving a band" in chapters/asian-parisian.md.
 

@@ -12,7 +12,7 @@ from .._models.black_scholes import log_drift
 from .._numerics.errors import ConvergenceError
 from .._numerics.rows import alike
 from .._numerics.types import Array
-from ._cosine import cosine_series
+from ._fourier import fourier_series
 from ._mixture import mean_growth
 from ._payoff import from_today
 from ._plain import plain_value
@@ -22,8 +22,9 @@ _MOST_DEVIATION, _MOST_DRIFT = 1.5, 12.0
 # A share of the paths too small to move a price.
 _RARE = 5e-9
 
-# The spots of one solve: how many, and how many deviations apart when there is no drift.
-_MOST_STARTS, _WIDEST = 256, 3.3
+# The spots of one solve: how many, and how many deviations apart when there is no drift. A pair saves too little
+# to be worth a grid that is not quite either's own.
+_LEAST_STARTS, _MOST_STARTS, _WIDEST = 3, 256, 3.3
 
 Value = Callable[[Terms], Array]
 # Takes one row, whose spot is at 0, and the other fields of `Survivors`.
@@ -108,12 +109,14 @@ def _by_series(terms: Terms, surviving: Surviving) -> Array:
     pending = alike(bins, np.arange(spots.size, dtype=float) // _MOST_STARTS)
     values = np.empty(terms.size)
     while pending:
-        chosen = pending.pop()
+        if 1 < (chosen := pending.pop()).size < _LEAST_STARTS:
+            pending += np.split(chosen, chosen.size)
+            continue
         centre = row.replace(spot=spots[chosen[0]] * np.sqrt(spots[chosen[-1]] / spots[chosen[0]]))
         starts = tuple(level_of(centre, spot) for spot in spots[chosen])
         try:
             size = float(_size(row) * spots[chosen[0]] / centre.spot)
-            series = cosine_series(surviving(centre, motion | dict(starts=starts)), size)
+            series = fourier_series(surviving(centre, motion | dict(starts=starts)), size)
         except ConvergenceError:
             if chosen.size == 1:
                 raise

@@ -23,6 +23,7 @@ _PERIOD, _DAMPING = 3, 20.0
 _MOST_SOURCE_NODES = 512
 # The longest element without drift. One that holds starts is shorter: its inside is less exact than its ends.
 _LONGEST, _LONGEST_AMONG_STARTS = 2.4, 1.1
+_SLIVER = 0.5
 
 
 @dataclass(frozen=True)
@@ -75,7 +76,7 @@ class Survivors:
     def _centred(self, frequencies: Array, fineness: float) -> Complex:
         z, weights = self._contour(1.0, fineness)
         starts = np.array(self.starts)
-        cuts = np.r_[self._ends[0], self._among(starts), self._ends[1]]
+        cuts = np.union1d(self._ends, self._among(starts))
         band = self._side(cuts, starts, frequencies, fineness, z)
         return band.at(np.zeros_like(band.load), weights)
 
@@ -83,8 +84,11 @@ class Survivors:
         """Cuts from the first of these starts to the last."""
         if starts.size < 2:
             return starts
-        count = math.ceil(np.ptp(starts) / _LONGEST_AMONG_STARTS * (1 + abs(self.drift) / 4))
-        return np.linspace(starts[0], starts[-1], count + 1)
+        # A sliver between them and a barrier would cost as much as a whole element.
+        low = self.lower if starts[0] - self.lower < _SLIVER else starts[0]
+        high = self.upper if self.upper - starts[-1] < _SLIVER else starts[-1]
+        count = math.ceil((high - low) / _LONGEST_AMONG_STARTS * (1 + abs(self.drift) / 4))
+        return np.linspace(low, high, count + 1)
 
     def _contour(self, time: float, fineness: float, offset: float = 0.0) -> tuple[Complex, Complex]:
         """Nodes and weights that invert a complex Laplace transform at `time`, with a smooth cut-off."""

@@ -1,4 +1,4 @@
-"""From a characteristic function to calls and puts: a cosine series that grows until it has converged."""
+"""From a characteristic function to calls and puts: a Fourier series that grows until it has converged."""
 
 from functools import lru_cache
 from typing import Any, NamedTuple
@@ -14,7 +14,7 @@ from ._survival import Survivors
 
 # What one block of terms may lose, for each cause, as a share of the contract's size.
 _TOLERANCE = 1e-7
-_FIRST_TERMS = 24
+_FIRST_TERMS = 18
 _MOST_TERMS = 2**20
 _MOST_SOLVED = 4000
 _NODES = 24
@@ -23,44 +23,48 @@ _MOST_CELLS = 2**20
 
 
 class Series(NamedTuple):
-    """The density (2 / length) Σ coefficient · cos(kπ(y - low) / length), with the first term halved.
+    """The law of Y, which lies from `low` to `low` + `length`. Each array has a column for each start.
 
-    It has a row of coefficients for each start.
+    `coefficients` holds E exp(2πik U) for k = 0, 1, 2, ..., where U = (Y - low) / length, and `half` is E cos(πU).
     """
 
     low: float
     length: float
-    coefficients: Array
+    coefficients: Complex
+    half: Array
 
     def option(self, start: int, strikes: Array, sign: int) -> Array:
         """E (sign · (Y - strike))⁺."""
-        coefficients = self.coefficients[start]
-        frequencies = np.pi / self.length * np.arange(1, coefficients.size)
-        shares = 2 / self.length * coefficients[1:] / frequencies**2
-        inside = np.clip(strikes - self.low, 0, self.length)
-        pieces = np.array_split(inside, 1 + inside.size * frequencies.size // _MOST_CELLS)
-        waves = np.concatenate([np.cos(np.outer(piece, frequencies)) @ shares for piece in pieces])
-        if sign > 0:
-            depth, edge = self.length - inside, shares[1::2].sum() - shares[::2].sum()
-        else:
-            depth, edge = inside, shares.sum()
-        beyond = np.maximum(sign * (self.low + inside - strikes), 0)
-        return coefficients[0] * (depth**2 / (2 * self.length) + beyond) + edge - waves
+        places, mass = (strikes - self.low) / self.length, self.coefficients[0, start].real
+        inside = np.clip(places, 0, 1)
+        pieces = np.array_split(np.r_[inside, 1], 1 + inside.size * len(self.coefficients) // _MOST_CELLS)
+        puts = np.concatenate([self._put(start, piece) for piece in pieces])
+        value = puts[:-1] + (mass * (1 - inside) - puts[-1] if sign > 0 else 0)
+        return self.length * (value + mass * np.maximum(sign * (inside - places), 0))
+
+    def _put(self, start: int, d: Array) -> Array:
+        """E (d - U)⁺. Taking d cos(πU) / 2 off that payoff joins its two ends, so its series falls as 1/k²."""
+        mass, rest = self.coefficients[0, start].real, self.coefficients[1:, start]
+        w = 2 * np.pi * np.arange(1, rest.size + 1)
+        corner = (1 - np.exp(-1j * np.outer(d, w))) @ (rest / w**2)
+        slope = self.half[start] / 2 - 2 * np.pi**2 * rest.imag @ (1 / (w * (w**2 - np.pi**2)))
+        return mass * d**2 / 2 + slope * d + 2 * corner.real
 
 
 @lru_cache(maxsize=64)
-def cosine_series(survivors: Survivors, size: float) -> Series:
+def fourier_series(survivors: Survivors, size: float) -> Series:
     """The law of the survivors' mix, for prices that are good to 1e-6 of `size`."""
     builder = _Builder(survivors, _TOLERANCE * size)
-    values = builder.block(0, _FIRST_TERMS, np.zeros(1))
+    first = builder.confirmed(index := np.r_[0.5, :_FIRST_TERMS], builder.weight(index))
+    half, values = first[0], first[1:]
     while values.size < _MOST_TERMS:
         count = len(values)
-        # Where the law's sharpest feature lies, by which the next terms will turn.
-        slope = np.angle(values[-1] * np.conj(values[-2]))
-        values = np.r_[values, builder.block(count, count + count // (2 if count < 2 * _NODES else 1), slope)]
-        last = np.arange(len(values) * 3 // 4, len(values))
+        last = np.arange(count * 3 // 4, count)
         if (builder.weight(last) @ np.abs(values[last])).max() <= builder.allowed / 2:
-            return Series(builder.low, builder.length, values.real.T)
+            return Series(builder.low, builder.length, values, half.real)
+        # Where the law's sharpest feature lies, by which the next terms will turn. It is near the middle of the law.
+        slope = 2 * np.angle(half) + np.angle(values[-1] * np.conj(values[-2] * half**2))
+        values = np.r_[values, builder.block(count, count + count // (2 if count < _NODES else 1), slope)]
     raise _failure(survivors)
 
 
@@ -74,17 +78,17 @@ class _Builder:
 
     def weight(self, index: NDArray[Any]) -> Array:
         """The most that a price moves for a unit of error in each term."""
-        return self.length * np.where(index, 4 / (np.pi * np.maximum(index, 1)) ** 2, 0.5)
+        return self.length * np.where(index < 1, 0.5, 2 / (np.pi * np.maximum(index, 1)) ** 2)
 
     def block(self, start: int, stop: int, slope: Array) -> Complex:
         index = np.arange(start, stop, dtype=float)
         weight = self.weight(index).sum()
         if index.size <= 1.5 * _NODES:
-            return self._confirmed(index, self.weight(index))
+            return self.confirmed(index, self.weight(index))
         # A long tail needs thousands of terms, but they vary slowly, and can be interpolated.
         across, to_series = chebyshev_fit(_NODES)
         nodes = np.interp(across, (-1, 1), (start, stop))
-        values = self._confirmed(nodes, np.full(_NODES, weight / _NODES))
+        values = self.confirmed(nodes, np.full(_NODES, weight / _NODES))
         series = to_series @ (values * np.exp(-1j * np.outer(nodes, slope)))
         if weight * np.abs(series[-2:]).sum(axis=0).max() <= self.allowed:
             turned = chebyshev.chebvander(np.interp(index, (start, stop), (-1, 1)), _NODES - 1) @ series
@@ -92,7 +96,7 @@ class _Builder:
         middle = (start + stop) // 2
         return np.r_[self.block(start, middle, slope), self.block(middle, stop, slope)]
 
-    def _confirmed(self, index: Array, weights: Array) -> Complex:
+    def confirmed(self, index: Array, weights: Array) -> Complex:
         samples = np.array([1, index.size // 2, index.size - 1])
         shares = np.add.reduceat(weights, [0, index.size // 4, 3 * index.size // 4])
         while self.fineness <= _MOST_FINENESS and self.solved <= _MOST_SOLVED:
@@ -105,7 +109,7 @@ class _Builder:
 
     def _terms(self, index: Array, fineness: float) -> Complex:
         self.solved += index.size * fineness
-        frequencies = np.pi / self.length * index
+        frequencies = 2 * np.pi / self.length * index
         values = self.survivors.characteristic(frequencies, fineness)
         return values * np.exp(-1j * frequencies * self.low)[:, None]
 
