@@ -3,8 +3,8 @@
 from numpy.typing import ArrayLike
 
 from ._engine.contract import Contract
-from ._engine.on_dates import european_value
 from ._models.black_scholes import intrinsic
+from ._models.european import european_value
 from ._models.model import Model
 from ._numerics.types import Result
 

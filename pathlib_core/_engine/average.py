@@ -2,13 +2,19 @@
 
 import numpy as np
 
+from .._inputs.rules import Real, Rule
 from .._inputs.schedule import date_times
 from .._inputs.terms import Terms
+from .._models.european import sharing_a_law
 from .._numerics.jump_diffusion import JumpDiffusion
 from .._numerics.rows import alike
 from .._numerics.running_sum import shortfall
 from .._numerics.types import Array
-from .on_dates import is_sure, sharing_a_law
+
+WEIGHTS: dict[str, Rule] = dict(
+    spot_weight=Real("weight of the final price in the payoff"),
+    average_weight=Real("weight of the average in the payoff"),
+)
 
 _MOST_SWAPS = 4
 
@@ -28,7 +34,7 @@ def average_value(terms: Terms) -> Array:
         surplus = weights @ np.exp(law.growth * times) - strikes
         value = np.maximum(terms.sign * surplus, 0)
         # By parity, a call, a put and their mirror images all exceed that bound by the same amount.
-        if times.size and not is_sure(law, times[-1]):
+        if times.size and not law.is_sure(times[-1]):
             side = np.sign(weights[0])
             value += np.maximum(
                 _put(law, times, side * weights, side * strikes) + np.minimum(side * surplus, 0), 0

@@ -6,20 +6,20 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, field
 from functools import cache, wraps
-from typing import Any, ClassVar, NamedTuple, TypeVar, cast
+from typing import Any, ClassVar, TypeVar, cast
 
 import numpy as np
 
-from .._inputs.errors import QUIET, InputError, warn
+from .._inputs.errors import QUIET, InputError, must, warn
 from .._inputs.rules import STANDARD, Rule, Unit
 from .._inputs.terms import Terms, read
 from .._models.market import BROWNIAN, Market
 from .._models.model import Model, require_model
 from .._numerics.curves import LEAST_POINTS, along
 from .._numerics.errors import ConvergenceError
-from .._numerics.instants import TIE
 from .._numerics.types import Array, Result
 from .._paths.paths import Paths
+from .kinks import Kink, thinnest_layer
 
 Pricer = Callable[..., Any]
 Models = tuple[type[Model], ...]
@@ -32,24 +32,6 @@ PRICERS: dict[Pricer, "Contract"] = {}
 
 # `greeks` sets this, to see the contracts that a function prices. It prices in their place.
 WATCHER: ContextVar[Callable[["Contract", Terms], Array] | None] = ContextVar("watcher", default=None)
-
-
-class Kink(NamedTuple):
-    """For each row, a spot at which the price is not smooth.
-
-    Attributes
-    ----------
-    level
-        The spot. 0 is none.
-    side
-        Whose Greeks a spot exactly on the level has: +1 for the side above it, -1 for the side below.
-    spans
-        Times besides the maturity that set the width of a thin layer beside it: a window, say.
-    """
-
-    level: Array
-    side: Array | int = 1
-    spans: Sequence[Array] = ()
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -125,10 +107,10 @@ class Contract:
         """Decorates a function that has only a signature and a docstring, and makes it price this contract."""
         names = list(inspect.signature(function).parameters)
         for name in names:
+            if name != "market" and hasattr(Terms({}, {}, ()), name):
+                raise InputError(name, f"{name} cannot be the name of a term: Terms has a {name} of its own")
             if name != "market" and name not in self.rules and name not in STANDARD:
-                raise InputError(
-                    "rules", f"rules must say what {name} may be, as Real('its meaning', low=0) does"
-                )
+                raise must("rules", f"say what {name} may be, as Real('its meaning', low=0) does")
 
         @wraps(function)
         def price(*positional: Any, **named: Any) -> Result:
@@ -198,9 +180,8 @@ class Contract:
 
     def _curve(self, given: Terms, terms: Terms, name: str) -> Array:
         def price(points: Array) -> Array:
-            moved = given.where(np.zeros(points.size, int)).replace(**{name: points})
             with within_the_package():
-                return self.evaluate(self.prepare(moved))
+                return self.evaluate(self.prepare(given.along(**{name: points})))
 
         points = terms.columns[name]
         ends = terms.where([points.argmin(), points.argmax()])
@@ -228,33 +209,6 @@ def within_the_package(watcher: Callable[[Contract, Terms], Array] | None = None
         WATCHER.reset(watching)
 
 
-def thinnest_layer(terms: Terms, kinks: Sequence[Kink]) -> Array:
-    """The thinnest layer that the price may have beside a kink, relative to the spot."""
-    dates = terms.settings.get("dates")
-    if isinstance(dates, np.ndarray):
-        first_date = np.minimum(terms.maturity, dates.min(initial=np.inf))
-    else:
-        first_date = terms.maturity / (dates or 1)
-    spans = [first_date, *(span for kink in kinks for span in kink.spans)]
-    # A span that is only the rounding of a difference counts as none.
-    shortest = np.min([np.where(span > TIE * terms.maturity, span, np.inf) for span in spans], axis=0)
-    pull = np.abs(terms.rate - terms.dividend) + 1e-300
-    return np.minimum(terms.volatility * np.sqrt(shortest), terms.volatility**2 / pull)
-
-
-def room(terms: Terms, kinks: Sequence[Kink]) -> tuple[Array, Array]:
-    """How far the spot may move down and up, relative to itself, before it meets a kink."""
-    gaps, side = [kink.level / terms.spot - 1 for kink in kinks], np.ones(terms.size)
-    for kink, gap in zip(kinks, gaps, strict=True):
-        side = np.where(gap == 0, kink.side, side)
-    floor, ceiling = -np.ones(terms.size), np.full(terms.size, np.inf)
-    for gap in gaps:
-        below = np.where(gap == 0, side > 0, gap < 0)
-        floor = np.where(below, np.maximum(floor, gap), floor)
-        ceiling = np.where(below, ceiling, np.minimum(ceiling, gap))
-    return floor, ceiling
-
-
 def read_in_market(market: object, arguments: Mapping[str, Any], rules: Mapping[str, Rule]) -> Terms:
     """Any model and the arguments as one set of checked terms, with a floor under the volatility."""
     terms = read(arguments, rules, model := require_model(market))
@@ -267,7 +221,7 @@ def bind(pricer: Pricer, given: Mapping[str, Any]) -> tuple[Contract, dict[str, 
     """The pricer's contract, and its terms with the defaults filled in."""
     if not is_pricer(pricer):
         allowed = "a pricing function of pathlib_core, such as parisian.price, or of a Contract"
-        raise InputError("pricer", f"pricer must be {allowed}; got {pricer!r}")
+        raise must("pricer", f"be {allowed}", pricer)
     contract, terms = PRICERS[pricer], {**_defaults(pricer), **given}
     for name, value in given.items():
         if name not in _defaults(pricer):

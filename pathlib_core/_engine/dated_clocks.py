@@ -6,13 +6,13 @@ from collections.abc import Sequence
 import numpy as np
 
 from .._inputs.errors import InputError, warn
-from .._inputs.schedule import date_times, window_doubt, window_slack
+from .._inputs.schedule import date_times, require_dates, window_doubt, window_slack
 from .._inputs.terms import Terms
 from .._numerics.instants import TIE
 from .._numerics.machine import Machine, TooManyStates, tabulate, tabulate_steady
 from .._numerics.types import Array
 from .features import barrier_side
-from .on_dates import Watch, just_under, knocked_price, require_dates
+from .on_dates import Watch, just_under, knocked_price
 
 # The zone of the latest close that was counted, and the time that its clock still needs.
 _State = tuple[int, float]

@@ -8,7 +8,7 @@ from .._inputs.terms import Terms
 from .._numerics.instants import TIE
 from .._numerics.types import Array, Mask
 from .._paths.paths import Paths
-from .contract import Kink
+from .kinks import Kink
 
 
 def knocks_in(terms: Terms) -> bool:

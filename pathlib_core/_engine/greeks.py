@@ -6,13 +6,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._inputs.errors import InputError
+from .._inputs.errors import InputError, must
 from .._inputs.terms import CHUNK, Terms
 from .._models.model import Model, Neighbourhood
 from .._numerics.differences import AIM, TOLERANCE, Stencil, differentiate, quick_slope
 from .._numerics.errors import ConvergenceError
 from .._numerics.types import Array, Result
-from .contract import LEAST_VOLATILITY, Contract, Pricer, bind, is_pricer, room, thinnest_layer
+from .contract import LEAST_VOLATILITY, Contract, Pricer, bind, is_pricer
+from .kinks import room, thinnest_layer
 from .traced import Traced
 
 _SPOT_NODES = 12
@@ -117,9 +118,7 @@ def greeks(pricer: Pricer, market: Model | None = None, **terms: Any) -> Greeks:
 
 def _of_a_function(function: Pricer, market: Model | None, arguments: dict[str, Any]) -> Greeks:
     if not callable(function):
-        raise InputError(
-            "pricer", f"pricer must be a function of a market, such as parisian.price; got {function!r}"
-        )
+        raise must("pricer", "be a function of a market, such as parisian.price", function)
     traced = Traced(function, market, arguments)
     rows, prices = traced.terms, [call.values for call in traced.calls]
     if not (prices and rows.size):

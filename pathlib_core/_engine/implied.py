@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from .._inputs.errors import InputError
+from .._inputs.errors import InputError, must
 from .._inputs.rules import STANDARD, Real, single
 from .._inputs.schedule import date_count, date_times
 from .._inputs.terms import Terms, read
@@ -66,17 +66,13 @@ def implied(pricer: Pricer, market: Model, price: float, unknown: str = "volatil
     others.require_one("implied solves for one contract at a time", vars(model) | arguments)
     refusals: list[ValueError] = []
 
+    def priced(values: Array) -> Array:
+        if in_market:
+            return pricer(model.at({unknown: values}), **terms)
+        return pricer(model, **terms | {unknown: values})
+
     def misses(values: Array) -> Array:
-        """NaN where the pricer refuses."""
-        try:
-            if in_market:
-                return pricer(model.at({unknown: values}), **terms) - target
-            return pricer(model, **terms | {unknown: values}) - target
-        except (InputError, ConvergenceError) as refusal:
-            refusals.append(refusal)
-            if values.size == 1:
-                return np.full(1, np.nan)
-            return np.concatenate([misses(half) for half in np.array_split(values, 2)])
+        return where_allowed(priced, values, refusals) - target
 
     noise = _NOISE * max(float(others.spot[0]) if contract.unit == "money" else 1, abs(target))
     with within_the_package():
@@ -100,15 +96,28 @@ def implied(pricer: Pricer, market: Model, price: float, unknown: str = "volatil
     return np.array(found.zeros)
 
 
+def where_allowed(function: Callable[[Array], Array], values: Array, refusals: list[ValueError]) -> Array:
+    """`function` at `values`, and NaN at any that it refuses. Those are cornered by halving, and their errors kept."""
+    try:
+        return function(values)
+    except (InputError, ConvergenceError) as refusal:
+        if values.size > 1:
+            return np.concatenate(
+                [where_allowed(function, half, refusals) for half in np.array_split(values, 2)]
+            )
+        refusals.append(refusal)
+        return np.full(1, np.nan)
+
+
 def _rule_of(pricer: Pricer, model: Model, unknown: str) -> Real:
     if not is_pricer(pricer) or not PRICERS[pricer].models:
         allowed = "a pricing function that takes a market, such as parisian.price"
-        raise InputError("pricer", f"pricer must be {allowed}; got {pricer!r}")
+        raise must("pricer", f"be {allowed}", pricer)
     rules = {**STANDARD, **PRICERS[pricer].rules, **model.RULES}
     names = [*model.RULES, *list(inspect.signature(pricer).parameters)[1:]]
     reals = {name: rule for name in names if isinstance(rule := rules[name], Real)}
     if not isinstance(unknown, str) or unknown not in reals:
-        raise InputError("unknown", f"unknown must be one of {', '.join(reals)}; got {unknown!r}")
+        raise must("unknown", f"be one of {', '.join(reals)}", unknown)
     return reals[unknown]
 
 

@@ -1,36 +1,25 @@
 """Any rule on closes, priced by induction. The rows of a call are sorted into cases that share one solve."""
 
 import math
-from collections import deque
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._inputs.schedule import Schedule, date_times
+from .._inputs.schedule import date_times
 from .._inputs.terms import Terms
-from .._models.black_scholes import intrinsic, vanilla_value
-from .._numerics.induction import Induction
-from .._numerics.instants import INSTANT
+from .._models.black_scholes import intrinsic
+from .._models.european import european_value, sharing_a_law
+from .._numerics.induction import Induction, last
 from .._numerics.jump_diffusion import JumpDiffusion
 from .._numerics.machine import ENDED, Machine
 from .._numerics.rows import alike
-from .._numerics.special import ndtr
 from .._numerics.types import Array
 from .features import by_parity, knocks_in
 
-_T = TypeVar("_T")
-
-MOST_DATES = 10_000
-DATES = Schedule(MOST_DATES)
-
-# A price that moves by less than this is taken to follow its forward.
-_NO_DEVIATION = 1e-11
 _BATCH_CELLS = 2**22
-# Rows that differ in these alone share a solve, if their levels keep their ratios.
-_SHARED = ("spot", "strike", "rebate", "barrier", "lower", "upper", "extreme")
 
 
 class Watch(NamedTuple):
@@ -40,13 +29,6 @@ class Watch(NamedTuple):
     levels: Sequence[Array]
     # Takes one row and the times of its dates. None is a contract that has ended already.
     machine: Callable[[Terms, Array], Machine | None]
-
-
-def require_dates(terms: Terms) -> Terms:
-    """No date may come after any row's maturity."""
-    if terms.size and terms.given("dates"):
-        date_times(terms.dates, float(terms.maturity.min()))
-    return terms
 
 
 def just_under(level: Array) -> Array:
@@ -95,7 +77,7 @@ class Case:
 
     @property
     def is_sure(self) -> bool:
-        return is_sure(self.law, self.maturity)
+        return self.law.is_sure(self.maturity)
 
     def expect(self, induction: Induction, final: Array, discounts: Array) -> Array:
         """The mean of `final`, which has a function for each last state, and of the cash times `discounts`."""
@@ -165,20 +147,6 @@ class Case:
         )
 
 
-def last(steps: Iterable[_T]) -> _T:
-    return deque(steps, maxlen=1)[0]
-
-
-def is_sure(law: JumpDiffusion, maturity: float) -> bool:
-    return law.volatility * math.sqrt(maturity) <= _NO_DEVIATION and law.intensity * maturity <= _NO_DEVIATION
-
-
-def sharing_a_law(terms: Terms, *ratios: Array) -> Iterator[tuple[Any, Terms]]:
-    """(row numbers, the first of them) for each set of rows that differ only in prices, and agree in `ratios`."""
-    for rows in alike(*(column for name, column in terms.columns.items() if name not in _SHARED), *ratios):
-        yield rows, terms.row(rows[0])
-
-
 def cases(terms: Terms, watch: Watch) -> Iterator[tuple[Any, Case]]:
     """(row numbers, their case), but for rows whose contract has ended."""
     first = watch.levels[0] if watch.levels else np.ones(terms.size)
@@ -189,47 +157,32 @@ def cases(terms: Terms, watch: Watch) -> Iterator[tuple[Any, Case]]:
             continue
         # Spots whose paths never meet have nothing to share.
         places = np.log(terms.spot[group] / first[group])
-        apart = np.inf if is_sure(law, maturity) else 2 * np.ptp(law.step(maturity).span)
+        apart = np.inf if law.is_sure(maturity) else 2 * np.ptp(law.step(maturity).span)
         for near in alike(np.floor((places - places.min()) / apart)):
             rows = group[near]
             yield rows, Case(terms.where(rows), law, dates, machine, [level[rows] for level in watch.levels])
 
 
-def each_case(terms: Terms, watch: Watch, method: Callable[[Case], Array]) -> Array:
-    """`method` for every row, and 0 where the contract has ended."""
-    values = np.zeros(terms.size)
+def each_case(terms: Terms, watch: Watch, method: Callable[[Case], Array], *leading: int) -> Array:
+    """`method` for every row, and 0 where the contract has ended. Its values may have `leading` axes."""
+    values = np.zeros((*leading, terms.size))
     for rows, case in cases(terms, watch):
-        values[rows] = method(case)
+        values[..., rows] = method(case)
     return values
 
 
 def knocked_price(terms: Terms, watch: Watch) -> Array:
     """A call or put that starts or ends when the machine does. The machine pays 1 then, which times a rebate."""
-    out = each_case(terms, watch, Case.option)
-    price = by_parity(terms, "out", out, lambda: european_value(terms), 1e-9 * (terms.spot + terms.strike))
-    if not (rebate := terms.columns.get("rebate", np.zeros(1))).any():
-        return price
 
-    def unit_rebate(case: Case) -> Array:
+    def parts(case: Case) -> Array:
+        option = case.option()
+        if not np.any(rebate := case.terms.columns.get("rebate", 0)):
+            return np.stack([option, 0 * option])
         if knocks_in(terms):
-            return case.cash(0 * case.dates, if_alive=float(case.discount(case.maturity)))
-        return case.cash(case.discount(case.dates))
+            return np.stack([option, rebate * case.cash(0 * case.dates, float(case.discount(case.maturity)))])
+        return np.stack([option, rebate * case.cash(case.discount(case.dates))])
 
-    return price + rebate * each_case(terms, watch, unit_rebate)
-
-
-def european_value(terms: Terms) -> Array:
-    """A plain call or put, in any model."""
-    if terms.market.continuous:
-        return vanilla_value(terms)
-    values = np.empty(terms.size)
-    for rows, row in sharing_a_law(terms):
-        law, time = row.market.log_price(), max(float(row.maturity), INSTANT)
-        level = np.log(np.maximum(terms.strike[rows] / terms.spot[rows], 1e-300))[:, None]
-        in_shares, in_cash = (
-            ndtr(terms.sign * (means - level) / deviations) @ weights
-            for weights, means, deviations, _ in (law.tilted().step(time), law.step(time))
-        )
-        mean = terms.spot[rows] * np.exp(law.growth * time) * in_shares - terms.strike[rows] * in_cash
-        values[rows] = terms.sign * np.exp(-row.rate * time) * mean
-    return values
+    out, rebates = each_case(terms, watch, parts, 2)
+    return rebates + by_parity(
+        terms, "out", out, lambda: european_value(terms), 1e-9 * (terms.spot + terms.strike)
+    )

@@ -6,7 +6,7 @@ import numpy as np
 
 from .._inputs.terms import Terms
 from .._models.black_scholes import intrinsic
-from .._numerics.types import Array
+from .._numerics.types import Array, Mask
 from .._paths.paths import Paths
 from .features import has_rung, knocks_in
 
@@ -28,14 +28,14 @@ def with_rebate(
     return value
 
 
+def knocked_cash(paths: Paths, terms: Terms, time: Array, was_paid: Mask | np.bool_) -> Array:
+    """What a call or put and its rebate pay, as cash at maturity, if it knocks at `time`."""
+    option, rebate = intrinsic(terms, paths.final), terms.columns.get("rebate", 0)
+    if knocks_in(terms):
+        return np.where(np.isfinite(time), option, rebate)
+    due = rebate * paths.discount(time) / paths.discount() if rebate and not was_paid else 0
+    return option * np.isinf(time) + due
+
+
 def knocked_payoff(knock_time: Callable[[Paths, Terms], Array]) -> Callable[[Paths, Terms], Array]:
-    """What a call or put and its rebate pay, as cash at maturity, if it knocks at `knock_time`."""
-
-    def payoff(paths: Paths, terms: Terms) -> Array:
-        time, option = knock_time(paths, terms), intrinsic(terms, paths.final)
-        if knocks_in(terms):
-            return np.where(np.isfinite(time), option, terms.rebate)
-        rebate = terms.rebate * ~has_rung(terms)
-        return option * np.isinf(time) + (rebate * paths.discount(time) / paths.discount() if rebate else 0)
-
-    return payoff
+    return lambda paths, terms: knocked_cash(paths, terms, knock_time(paths, terms), has_rung(terms))

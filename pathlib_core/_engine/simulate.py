@@ -1,7 +1,6 @@
 """Monte Carlo estimates: of any pricer's number, and of a payoff of the caller's own."""
 
 import pickle
-import reprlib
 import sys
 import time
 from collections.abc import Callable
@@ -14,8 +13,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._inputs.errors import InputError, warn
-from .._inputs.rules import Count, like, whole
+from .._inputs.errors import InputError, must, warn
+from .._inputs.rules import Count, like, returned, whole
 from .._inputs.schedule import Schedule, date_times
 from .._inputs.terms import Terms
 from .._models.model import Model
@@ -147,9 +146,9 @@ def simulate_payoff(
     True
     """
     if not callable(payoff):
-        raise InputError("payoff", f"payoff must be a function of the paths; got {reprlib.repr(payoff)}")
+        raise must("payoff", "be a function of the paths", payoff)
     if is_pricer(payoff):
-        raise InputError("payoff", "payoff must be a function of the paths; for a pricer, use simulate")
+        raise must("payoff", "be a function of the paths; for a pricer, use simulate")
     if executor is not None and isinstance(executor, futures.ProcessPoolExecutor):
         _require_portable(payoff)
     rows, watched = read_in_market(market, dict(maturity=maturity), {}), _DATES.read("dates", dates)
@@ -170,16 +169,14 @@ def _estimate(
 ) -> Estimate:
     if WATCHER.get():
         # Few paths, or none, cross a strike or a level within so small a step: the Greeks would look smooth.
-        raise InputError(
+        raise must(
             "pricer",
-            "pricer must not simulate: the steps of greeks are too small for a Monte Carlo price. Simulate at "
+            "not simulate: the steps of greeks are too small for a Monte Carlo price. Simulate at "
             "spots about 1% apart, with one seed, and take differences",
         )
     count, seed = whole("paths", paths, 10**12, low=2), like("seed", optional=True).read("seed", seed)
     if executor is not None and not callable(getattr(executor, "submit", None)):
-        raise InputError(
-            "executor", f"executor must be a concurrent.futures.Executor or None; got {executor!r}"
-        )
+        raise must("executor", "be a concurrent.futures.Executor or None", executor)
     entropy = int(np.random.default_rng().integers(2**63, dtype=np.uint64)) if seed is None else seed
     report = _reporter(progress)
     if dates is not None and rows.size:
@@ -207,26 +204,17 @@ def _contract_cash(pricer: Pricer, row: Terms, paths: Paths) -> Array:
 
 def _own_cash(payoff: Callable[[Paths], ArrayLike], row: Terms, paths: Paths) -> Array:
     try:
-        returned = payoff(paths)
+        cash = payoff(paths)
     except ValueError as error:
         if "read-only" not in str(error):
             raise
-        message = "payoff must not change what the paths answer: write x = x - 1 for x -= 1, or take a copy"
-        raise InputError("payoff", message) from error
-    if np.ma.is_masked(returned) or (cash := np.asarray(returned)).dtype.kind not in "biuf":
-        raise InputError(
-            "payoff", f"payoff must return an array of real numbers; got {reprlib.repr(returned)}"
-        )
-    if cash.shape != (paths.count,):
-        message = f"payoff must return one number for each path, of shape {(paths.count,)} in this batch"
-        raise InputError("payoff", f"{message}; got shape {cash.shape}")
-    if not (finite := np.isfinite(cash)).all():
-        raise InputError(
-            "payoff",
-            f"payoff must return finite numbers; got {cash[~finite][0]}. A time that never comes is infinity, "
-            "and 0 times that is NaN: use paths.discount(time), np.minimum or np.where",
-        )
-    return cash[None].astype(float)
+        raise must(
+            "payoff", "not change what the paths answer: write x = x - 1 for x -= 1, or copy it"
+        ) from error
+    never = (
+        ". A time that never comes is infinity, and 0 times that is NaN: use paths.discount(time) or np.where"
+    )
+    return returned("payoff", cash, "path", (paths.count,), remark=never)[None]
 
 
 def _require_portable(payoff: Callable[[Paths], ArrayLike]) -> None:
@@ -244,7 +232,7 @@ def _reporter(progress: bool | Callable[[float], None] | None) -> Callable[[floa
     if callable(progress):
         return progress
     if progress not in (None, True, False):
-        raise InputError("progress", f"progress must be True, False, None or a callable; got {progress!r}")
+        raise must("progress", "be True, False, None or a callable", progress)
     started, shown = time.monotonic(), -1
 
     def report(fraction: float) -> None:

@@ -11,12 +11,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._inputs.errors import InputError
+from .._inputs.errors import must
+from .._inputs.rules import returned
 from .._inputs.terms import Terms
 from .._models.model import Model, require_model
 from .._numerics.rows import alike
 from .._numerics.types import Array
-from .contract import WATCHER, Contract, Kink, read_in_market, thinnest_layer, within_the_package
+from .contract import WATCHER, Contract, read_in_market, within_the_package
+from .kinks import Kink, thinnest_layer
 
 
 class Call(NamedTuple):
@@ -42,9 +44,7 @@ class Traced:
         if (shape := read_in_market(market, {}, {}).shape) not in ((), self._shape):
             if not _fits(shape, self._shape):
                 shapes = f"the market has shape {shape}, and the result {self._shape}"
-                raise InputError(
-                    "pricer", f"pricer must return a price for each entry of the market; {shapes}"
-                )
+                raise must("pricer", f"return a price for each entry of the market; {shapes}")
             # Each entry needs a market of its own to move.
             self._model = self._model.at(
                 {n: np.broadcast_to(getattr(market, n), self._shape) for n in Model.RULES}
@@ -88,12 +88,10 @@ class Traced:
 
         watching = WATCHER.set(record)
         try:
-            result = np.asarray(self._function(self._model))
+            result = returned("pricer", self._function(self._model), "entry")
         finally:
             WATCHER.reset(watching)
-        if result.dtype.kind not in "iuf" or not np.isfinite(result).all():
-            raise InputError("pricer", f"pricer must return finite numbers; got {result!r}")
-        self._shape, self._values = result.shape, result.astype(float).reshape(-1)
+        self._shape, self._values = result.shape, result.reshape(-1)
 
     def _borrow_scales(self, maturity: Any) -> None:
         self._kinks: list[tuple[Array, Array]] = []

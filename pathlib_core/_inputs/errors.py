@@ -1,11 +1,16 @@
 """Input that is refused, and input that is valid but probably a slip. Both carry the argument's name."""
 
+import reprlib
 import sys
 import warnings
 from contextvars import ContextVar
 from typing import Any
 
+import numpy as np
+
 _PACKAGE = __name__.partition(".")[0]
+_SHORT = reprlib.Repr()
+_SHORT.maxstring = _SHORT.maxother = 80
 
 # Set while the package prices terms of its own making, which are no slips of the caller's.
 QUIET = ContextVar("quiet", default=False)
@@ -47,6 +52,16 @@ class InputWarning(_Named, UserWarning):
     ...     print(round(vanilla.price(Market(100, 0.05, 0.2), strike=100, maturity=30), 2))
     79.51
     """
+
+
+def must(argument: str, demand: str, *got: object) -> InputError:
+    """The error "`argument` must `demand`", which quotes the value that was given, if it is passed."""
+    return InputError(argument, "; got ".join([f"{argument} must {demand}", *map(shown, got)]))
+
+
+def shown(value: object) -> str:
+    """A value, short enough for a message."""
+    return f"{value:g}" if isinstance(value, np.floating) else _SHORT.repr(value)
 
 
 def warn(argument: str, message: str) -> None:

@@ -2,7 +2,6 @@
 
 import numbers
 import re
-import reprlib
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from decimal import Decimal
@@ -12,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._numerics.types import Array
-from .errors import InputError
+from .errors import InputError, must, shown
 from .shapes import labels_of
 
 Unit = Literal["", "money", "years", "per year"]
@@ -93,7 +92,7 @@ class Series:
         if array is not None and labels_of(value) and array.shape[1:] == (1,):
             return array[:, 0]
         if array is not None and array.ndim != 1:
-            raise InputError(name, f"{name} must be a one-dimensional sequence; got shape {array.shape}")
+            raise must(name, f"be a one-dimensional sequence; got shape {array.shape}")
         return array
 
 
@@ -145,9 +144,8 @@ class Count:
 
 
 def _refusal(name: str, allowed: str, value: Any, index: tuple[int, ...] = ()) -> InputError:
-    got = f"{value:g}" if isinstance(value, np.floating) else reprlib.repr(value)
     place = f" at position {index[0] if len(index) == 1 else index}" if index else ""
-    return InputError(name, f"{name} must be {allowed}; got {got}{place}")
+    return must(name, f"be {allowed}; got {shown(value)}{place}")
 
 
 def _is_number(kind: type) -> bool:
@@ -203,8 +201,21 @@ def single(name: str, value: Any, rule: Rule | None = None) -> float:
     """`value`, which must be one number that passes `rule`, or the standard rule for its name."""
     number = (rule or STANDARD[name]).read(name, value)
     if number.ndim:
-        raise InputError(name, f"{name} must be one number; got an array of shape {number.shape}")
+        raise must(name, f"be one number; got an array of shape {number.shape}")
     return float(number)
+
+
+def returned(name: str, reply: Any, each: str, *shapes: tuple[int, ...], remark: str = "") -> Array:
+    """What the caller's function `name` gave: finite numbers, one for `each` thing, in one of any `shapes` given."""
+    if np.ma.is_masked(reply) or (array := np.asarray(reply)).dtype.kind not in "biuf":
+        raise must(name, "return real numbers", reply)
+    if shapes and array.shape not in shapes:
+        raise must(
+            name, f"return one real number for each {each}, in the shape {shapes[0]}; got shape {array.shape}"
+        )
+    if not (finite := np.isfinite(array)).all():
+        raise must(name, f"return finite numbers; got {array[~finite][0]}{remark}")
+    return array.astype(float)
 
 
 def generator(seed: int, stream: int = 0) -> np.random.Generator:

@@ -1,6 +1,5 @@
 """The dates on which a contract is watched."""
 
-import reprlib
 from dataclasses import dataclass
 from typing import Any
 
@@ -8,8 +7,11 @@ import numpy as np
 
 from .._numerics.instants import TIE
 from .._numerics.types import Array
-from .errors import InputError
+from .errors import InputError, must
 from .rules import Count, Real
+from .terms import Terms
+
+MOST_DATES = 10_000
 
 _TIME = Real("time of a date", unit="years", positive=True, hint="a time in years from today")
 # About ten minutes, in years: more than a clock gathers from times that were written to six decimals.
@@ -32,15 +34,17 @@ class Schedule:
                 return Count(self.meaning, self.high).read(name, value)
             except InputError:
                 allowed = f"a whole number from 1 to {self.high:,}, or an increasing list of times in years"
-                raise InputError(name, f"{name} must be {allowed}; got {reprlib.repr(value)}") from None
+                raise must(name, f"be {allowed}", value) from None
         times = np.array(_TIME.read(name, value))
         if times.ndim != 1 or times.size > self.high:
-            message = f"{name} must be one list of at most {self.high:,} times"
-            raise InputError(name, f"{message}; got shape {times.shape}")
+            raise must(name, f"be one list of at most {self.high:,} times; got shape {times.shape}")
         if (back := np.flatnonzero(np.diff(times) <= 0)).size:
             pair = f"{times[back[0] + 1]:g} after {times[back[0]]:g}"
-            raise InputError(name, f"{name} must increase; got {pair} at position {back[0] + 1}")
+            raise must(name, f"increase; got {pair} at position {back[0] + 1}")
         return times
+
+
+DATES = Schedule(MOST_DATES)
 
 
 def date_times(dates: int | Array, maturity: float, name: str = "dates") -> Array:
@@ -48,9 +52,16 @@ def date_times(dates: int | Array, maturity: float, name: str = "dates") -> Arra
     if isinstance(dates, int):
         return np.linspace(0, maturity, dates + 1)[1:]
     if dates.size and dates[-1] > maturity * (1 + TIE):
-        message = f"{name} must be times in years, no later than maturity"
-        raise InputError(name, f"{message}; got {dates[-1]:.10g} with maturity={maturity:.10g}")
+        got = f"{dates[-1]:.10g} with maturity={maturity:.10g}"
+        raise must(name, f"be times in years, no later than maturity; got {got}")
     return np.where(dates >= maturity * (1 - TIE), maturity, dates)
+
+
+def require_dates(terms: Terms) -> Terms:
+    """No date may come after any row's maturity."""
+    if terms.size and terms.given("dates"):
+        date_times(terms.dates, float(terms.maturity.min()))
+    return terms
 
 
 def date_count(dates: int | Array) -> int:

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from .._numerics.errors import ConvergenceError
 from .._numerics.rows import alike, shared
 from .._numerics.types import Array, Mask, Result
-from .errors import InputError
+from .errors import InputError, must
 from .rules import STANDARD, Choice, Real, Rule
 from .shapes import align
 from .slips import doubt
@@ -93,6 +93,10 @@ class Terms:
         settings = {name: value for name, value in self.settings.items() if name not in columns}
         return Terms(self.columns | changed, settings, self.shape, self._words)
 
+    def along(self, **columns: Array) -> "Terms":
+        """The first row, once for each entry of these columns."""
+        return self.where(np.zeros(len(next(iter(columns.values()))), int)).replace(**columns)
+
     def but(self, **settings: Any) -> "Terms":
         """A copy with these settings changed or added."""
         return Terms(self.columns, self.settings | settings, self.shape, self._words)
@@ -101,6 +105,20 @@ class Terms:
         """(row numbers, their terms) for each distinct combination of the named columns."""
         for rows in alike(*(self.columns[name] for name in names)):
             yield rows, self.where(rows)
+
+    def by_group(self, method: Callable[["Terms"], Array | float], *names: str) -> Array:
+        """`method` on each set of rows that agree in the named columns."""
+        values = np.empty(self.size)
+        for rows, part in self.groups(*names):
+            values[rows] = method(part)
+        return values
+
+    def only(self, rows: Mask, method: Callable[["Terms"], Array | float], otherwise: float = 0.0) -> Array:
+        """`method` on these rows, if there are any, and `otherwise` on the rest."""
+        values = np.full(self.size, otherwise)
+        if rows.any():
+            values[rows] = method(self.where(rows))
+        return values
 
     def by_words(self, method: Callable[["Terms"], Array], *leading: int) -> Array:
         """`method` on each set of rows whose words agree. Its values may have `leading` axes."""
@@ -143,7 +161,7 @@ class Terms:
         """Refuse the first of the `given` arguments that makes more rows than one, or none."""
         if self.size != 1:
             name = next(name for name in given if name not in self.settings and np.size(given[name]) != 1)
-            raise InputError(name, f"{name} must be one value: {why}")
+            raise must(name, f"be one value: {why}")
 
     def describe(self, index: int) -> str:
         """One row's columns, for a message."""

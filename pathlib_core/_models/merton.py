@@ -11,7 +11,8 @@ from .._inputs.errors import warn
 from .._inputs.rules import Real, Rule
 from .._numerics.adaptive import resolved
 from .._numerics.errors import ConvergenceError
-from .._numerics.jump_diffusion import REACH, JumpDiffusion
+from .._numerics.jump_diffusion import JumpDiffusion
+from .._numerics.normal import REACH
 from .._numerics.types import Array
 from .market import Market
 from .model import Model, Neighbourhood

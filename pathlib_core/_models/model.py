@@ -7,7 +7,7 @@ from typing import Any, ClassVar, NamedTuple, Self
 
 import numpy as np
 
-from .._inputs.errors import InputError
+from .._inputs.errors import must
 from .._inputs.rules import STANDARD, Rule
 from .._inputs.shapes import align, locked
 from .._inputs.slips import doubt_percentage
@@ -88,12 +88,8 @@ class Model(ABC):
 def require_model(market: object, models: tuple[type[Model], ...] = (Model,), proviso: str = "") -> Model:
     """`market`, if it is one of the `models`."""
     if not isinstance(market, Model):
-        raise InputError(
-            "market", f"market must be a Market(spot, rate, volatility, dividend); got {market!r}"
-        )
+        raise must("market", "be a Market(spot, rate, volatility, dividend)", market)
     if not isinstance(market, models):
         accepted = " or a ".join(model.__name__ for model in models)
-        raise InputError(
-            "market", f"market must be a {accepted} for these terms{proviso}; got a {type(market).__name__}"
-        )
+        raise must("market", f"be a {accepted} for these terms{proviso}; got a {type(market).__name__}")
     return market

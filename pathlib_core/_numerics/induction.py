@@ -6,16 +6,18 @@ the shape (columns, states, coefficients), where the columns are separate proble
 """
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import lru_cache
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
 from .errors import ConvergenceError
 from .galerkin import TERMS, Mesh, graded, transfer
-from .jump_diffusion import REACH, JumpDiffusion, poisson
+from .jump_diffusion import JumpDiffusion, poisson
 from .machine import ENDED, Machine, Move
+from .normal import REACH
 from .types import Array
 
 MOST_PANELS = 200
@@ -24,12 +26,17 @@ MOST_PANELS = 200
 _WIDTH = 4.0
 _CACHED_CELLS = 2**25
 
-
+_T = TypeVar("_T")
 Unit = Callable[[Mesh], Array]
 
 
 def _one(mesh: Mesh) -> Array:
     return mesh.ones
+
+
+def last(steps: Iterable[_T]) -> _T:
+    """Where a pass backward or forward ends."""
+    return deque(steps, maxlen=1)[0]
 
 
 class Induction:

@@ -5,10 +5,9 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
+from .normal import REACH
 from .types import Array
 
-# A normal strays further than this many deviations once in 10¹⁵.
-REACH = 8.0
 _LOG_NEGLIGIBLE = -(REACH**2) / 2 - 4
 
 
@@ -63,6 +62,10 @@ class JumpDiffusion(NamedTuple):
     def growth(self) -> float:
         """log E exp(X) at time 1."""
         return self.drift + self.volatility**2 / 2 + self.intensity * math.expm1(self.jump_growth)
+
+    def is_sure(self, time: float) -> bool:
+        """Whether it strays so little by `time` that it is taken to follow its drift."""
+        return max(self.volatility * math.sqrt(time), self.intensity * time) <= 1e-11
 
     def tilted(self) -> Self:
         """The law with each path weighted by exp(X): for a log price, with the asset as numeraire."""

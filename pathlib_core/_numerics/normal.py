@@ -6,6 +6,9 @@ from .quadrature import gauss
 from .special import erfcx, ndtr
 from .types import Array, Complex
 
+# A normal strays further than this many deviations once in 10¹⁵.
+REACH = 8.0
+
 ROOT_2 = float(np.sqrt(2))
 ROOT_2PI = float(np.sqrt(2 * np.pi))
 

@@ -17,15 +17,10 @@ from functools import cache
 import numpy as np
 
 from .instants import INSTANT
-from .normal import normal_pdf
+from .normal import REACH, normal_pdf
 from .quadrature import gauss
 from .special import ndtr
 from .types import Array, Complex
-
-MOST_DATES = 10_000
-
-# One step in 10¹⁵ strays further than this from its mean. With more drift than this, the walk is monotone.
-REACH = 8.0
 
 _BLOCK = 32
 _BATCH_CELLS = 2**19

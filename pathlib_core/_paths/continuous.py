@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from .._inputs.errors import InputError
+from .._inputs.errors import InputError, must
 from .._numerics.types import Array
 from .bridge import bridge_range
 from .pieces import Pieces, separated
@@ -63,9 +63,9 @@ class Continuous(Walk):
 
     def ask(self, *questions: Question) -> None:
         if not self.model.continuous:
-            raise InputError(
+            raise must(
                 "dates",
-                f"dates must be given: a {type(self.model).__name__} market has no path between dates, so of "
+                f"be given: a {type(self.model).__name__} market has no path between dates, so of "
                 "maximum, minimum, average, passage times, clocks and local time none is drawn continuously",
             )
         super().ask(*questions)
@@ -148,9 +148,7 @@ class Continuous(Walk):
 
     def _level(self, price: Any) -> float:
         if np.ndim(price):
-            raise InputError(
-                "level", "level must be one number, the same for every path, unless dates are given"
-            )
+            raise must("level", "be one number, the same for every path, unless dates are given")
         # Levels that differ by rounding, as 1.1 * 100 and 110 do, could never be parted.
         price, spot = (float(f"{number:.13g}") for number in (price, self.spot))
         return 0.0 if price == spot else float(self.level(price))

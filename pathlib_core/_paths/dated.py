@@ -5,11 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from .._inputs.errors import InputError
+from .._inputs.errors import must
 from .._inputs.schedule import window_doubt, window_slack
 from .._numerics.instants import TIE
 from .._numerics.types import Array, Mask
-from .walk import Walk, running
+from .counters import clock_readings, first_time
+from .walk import Walk
 
 
 class Dated(Walk):
@@ -31,35 +32,28 @@ class Dated(Walk):
 
     def average(self) -> Array:
         if not self.dates.size:
-            raise InputError("dates", "dates must not be empty: an average needs a close")
+            raise must("dates", "not be empty: an average needs a close")
         return self.closes.mean(axis=0)
 
     def time_beyond(self, level: Any, side: int) -> Array:
         return np.einsum("i,ij->j", np.diff(self.dates, prepend=0), self._beyond(level, side))
 
     def local_time(self, level: Any) -> Array:
-        raise InputError(
-            "dates", "dates must be None: local time has no meaning for a path seen on dates only"
-        )
+        raise must("dates", "be None: local time has no meaning for a path seen on dates only")
 
     def passage_time(self, level: Any, side: int) -> Array:
-        return self._first(~self._beyond(level, -side))
+        return first_time(self.dates, ~self._beyond(level, -side))
 
     def parisian_time(self, level: Any, window: float, side: int, elapsed: float) -> Array:
         if elapsed >= window * (1 - TIE):
             return np.zeros(self.count)
         if doubt := window_doubt(window, self.dates):
             self.doubts["window"] = doubt
-        beyond, dates = self._beyond(level, side), self.dates[:, None]
-        began = running(np.maximum, np.where(beyond, -elapsed, dates))
-        return self._first(beyond & (began <= dates - window + window_slack(window, self.dates)))
+        readings = clock_readings(self.dates, self._beyond(level, side), elapsed)
+        return first_time(self.dates, readings >= window - window_slack(window, self.dates))
 
     def _beyond(self, level: Any, side: int) -> Mask:
         seen = self.x[1 : self.dates.size + 1]
         # A level for each path may be one of its own closes, and a logarithm would blur that tie.
         seen, level = (self.closes, level) if np.ndim(level) else (seen, self.level(level))
         return seen > level if side > 0 else seen < level
-
-    def _first(self, events: Mask) -> Array:
-        # A last row that is always true stands for never.
-        return np.append(self.dates, np.inf)[np.vstack([events, np.ones(self.count, bool)]).argmax(axis=0)]

@@ -1,11 +1,12 @@
 """What a payoff may ask of simulated paths."""
 
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._inputs.errors import InputError
+from .._inputs.errors import must
 from .._inputs.rules import STANDARD, money, single
 from .._numerics.types import Array, Result
 from .continuous import Continuous
@@ -54,16 +55,14 @@ class Paths:
         watched = "at all times" if self.dates is None else f"on {self.dates.size} dates"
         return f"<{self.count} paths from {self.spot:g}, watched {watched} for {self.maturity:g} years>"
 
-    @property
+    @cached_property
     def final(self) -> Array:
         return _locked(self._walk.price(self._walk.x[-1]))
 
     @property
     def closes(self) -> Array:
         if not isinstance(self._walk, Dated):
-            raise InputError(
-                "dates", "dates must be given for paths to have closes: a count, or a list of times"
-            )
+            raise must("dates", "be given for paths to have closes: a count, or a list of times")
         return _locked(self._walk.closes.T)
 
     def discount(self, time: ArrayLike | None = None) -> Result:
@@ -125,8 +124,9 @@ class Paths:
         elapsed = single("elapsed", elapsed)
         # On dates the stay is one of closes, and today's spot is not a close.
         if elapsed and self.dates is None and np.any(sign * (self.spot - price) <= 0):
-            message = f"elapsed is the age of the stay under way, and must be 0 unless the spot is {side}"
-            raise InputError("elapsed", f"{message} level; got {elapsed:g}")
+            raise must(
+                "elapsed", f"be 0 unless the spot is {side} level, in a stay that is under way", elapsed
+            )
         if window >= 1 and window > 2 * (self.maturity + elapsed):
             self._walk.doubts["window"] = f"window={window:g} is in years, and no stay can last so long"
         if window == 0:
@@ -136,8 +136,7 @@ class Paths:
     def _level(self, level: ArrayLike) -> Any:
         price: Any = (_PRICE if self._walk.geometric else STANDARD["level"]).read("level", level)
         if np.shape(price) not in ((), (self.count,)):
-            message = "level must be one number or, on dates, one for each path"
-            raise InputError("level", f"{message}; got an array of shape {np.shape(price)}")
+            raise must("level", f"be one number or, on dates, one for each path; got shape {np.shape(price)}")
         return price
 
 

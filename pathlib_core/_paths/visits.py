@@ -10,8 +10,9 @@ from typing import Any
 import numpy as np
 
 from .._numerics.instants import TIE
-from .._numerics.types import Array
+from .._numerics.types import Array, Mask
 from .bridge import bridge_local_time, share_time
+from .counters import running
 from .pieces import Pieces
 
 
@@ -47,6 +48,18 @@ class Visits:
         times = self._earliest(self._owner[rung], self._last[0][rung] + window)
         at_once = (elapsed + self._opening >= window * (1 - TIE)) & (side * self._today > 0)
         return np.where(at_once, min(max(window - elapsed, 0), self._life), times)
+
+    def readings(self, times: Array, beyond: Mask, side: int, elapsed: float, resets: bool) -> Array:
+        """A clock on `side` at each of `times`, where the paths are `beyond` or not. The pieces must be whole steps."""
+        after = np.searchsorted(times, self._time) + 1, self._owner
+        if resets:
+            began = np.full(beyond.shape, -float(elapsed))
+            began[after] = self._last[0]
+            return (times[:, None] - running(np.maximum, began)) * beyond
+        gained = np.diff(times, prepend=0)[:, None] * beyond
+        early, late = self._first[0] - self._time, self._first[1] - self._last[1]
+        gained[after] = early * (side * self._start > 0) + self._between[side] + late * (side * self._end > 0)
+        return elapsed + running(np.add, gained)
 
     @cached_property
     def _first(self) -> tuple[Array, Array]:

@@ -3,13 +3,13 @@
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, field
 from functools import cached_property
-from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from .._models.model import Model
 from .._numerics.types import Array
+from .counters import running
 
 
 class Question(NamedTuple):
@@ -97,12 +97,3 @@ class Walk(ABC):
             )
         self.wanted.update(questions)
         raise Unforeseen
-
-
-def running(operation: np.ufunc, rows: Array) -> Array:
-    """`operation` accumulated down the rows, in place. On long rows a loop is ten times faster than numpy's."""
-    if rows.shape[1] < 200:
-        return operation.accumulate(rows, axis=0, out=rows)
-    for before, row in pairwise(rows):
-        operation(before, row, out=row)
-    return rows

@@ -37,10 +37,9 @@ class KnockedAverage(Contract):
 
 def knocked_value(terms: Terms, european: Value, surviving: Surviving) -> Array:
     """The price, given the value of the same option without an average, and the paths that survive it."""
-    terms, out = from_today(terms), np.empty(terms.size)
+    terms = from_today(terms)
     common = [name for name in terms.columns if name not in ("spot", "strike", "average")]
-    for rows, part in terms.groups(*common):
-        out[rows] = _knock_out(part.but(knock="out"), european, surviving)
+    out = terms.but(knock="out").by_group(lambda part: _knock_out(part, european, surviving), *common)
     scale = np.exp(-terms.rate * terms.maturity) * (terms.spot * _size(terms) + np.abs(terms.strike))
     return by_parity(terms, "out", out, lambda: plain_value(terms), 1e-6 * scale)
 
@@ -56,10 +55,9 @@ def _knock_out(terms: Terms, european: Value, surviving: Surviving) -> Array:
     row, discount = terms.row(0), np.exp(-terms.rate[0] * terms.maturity[0])
     _, firsts, which = np.unique(terms.spot, return_index=True, return_inverse=True)
     by_cash, by_asset = (chance[which] for chance in _survival(terms.where(firsts), european))
-    values, alive = np.zeros(terms.size), np.maximum(by_cash, by_asset) >= _RARE
+    alive = np.maximum(by_cash, by_asset) >= _RARE
     settled = (np.minimum(by_cash, by_asset) > 1 - _RARE) | (row.deviation < 1e-7) | (not _size(row))
-    if (rows := alive & settled).any():
-        values[rows] = by_cash[rows] * plain_value(terms.where(rows))
+    values = by_cash * terms.only(alive & settled, plain_value)
     if not (rows := alive & ~settled).any():
         return values
     terms = terms.where(rows)

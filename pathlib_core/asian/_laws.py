@@ -60,6 +60,11 @@ def average_cdf(market: Market, *, average: ArrayLike, maturity: ArrayLike) -> R
 def _evaluated(
     measure: Callable[[Mixture, Array, Array], Array], market: Market, average: ArrayLike, maturity: ArrayLike
 ) -> Result:
+    def of_one_law(terms: Terms) -> Array:
+        return measure(
+            average_law(terms.deviation[0], terms.growth[0]), terms.average / terms.spot, terms.spot
+        )
+
     def method(terms: Terms) -> Array:
         deviation = terms.volatility * np.sqrt(terms.maturity)
         message = (
@@ -67,11 +72,7 @@ def _evaluated(
         )
         terms.require(deviation >= _LEAST_DEVIATION, message, "volatility", "maturity")
         terms = terms.replace(deviation=deviation, growth=(terms.rate - terms.dividend) * terms.maturity)
-        values = np.empty(terms.size)
-        for rows, part in terms.groups("deviation", "growth"):
-            mixture = average_law(part.deviation[0], part.growth[0])
-            values[rows] = measure(mixture, part.average / part.spot, part.spot)
-        return values
+        return terms.by_group(of_one_law, "deviation", "growth")
 
     rules = dict(average=Real("a level of the average", unit="money"))
     terms = read(dict(average=average, maturity=maturity), rules, require_model(market, (Market,)))

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from .._inputs.rules import Real, Rule, like, money
+from .._engine.average import WEIGHTS
+from .._inputs.rules import Rule, like, money
 from .._inputs.terms import Terms
 from .._models.black_scholes import intrinsic
 from .._numerics.instants import INSTANT
@@ -10,8 +11,7 @@ from .._numerics.types import Array
 from .._paths.paths import Paths
 
 RULES: dict[str, Rule] = dict(
-    spot_weight=Real("weight of the final price in the payoff"),
-    average_weight=Real("weight of the average in the payoff"),
+    WEIGHTS,
     elapsed=like("elapsed", meaning="time already averaged"),
     average=money("the average so far", optional=True, needs="elapsed"),
 )

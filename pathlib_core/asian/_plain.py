@@ -5,9 +5,8 @@ from numpy.typing import ArrayLike
 
 from .._engine.average import average_value
 from .._engine.contract import Contract
-from .._engine.on_dates import DATES, require_dates
-from .._inputs.errors import InputError, warn
-from .._inputs.schedule import date_count
+from .._inputs.errors import must, warn
+from .._inputs.schedule import DATES, date_count, require_dates
 from .._inputs.terms import Terms
 from .._models.black_scholes import intrinsic, vanilla_value
 from .._models.model import Model
@@ -26,10 +25,10 @@ def plain_value(terms: Terms) -> Array:
     # By parity, a call, a put and their mirror images all exceed that bound by the same amount.
     random = terms.deviation > LEAST_DEVIATION
     averaged = np.abs(terms.average_weight) > 1e-13 * np.abs(terms.spot_weight)
-    for rows, method in (averaged, _time_value), (~averaged & (terms.spot_weight != 0), _european_time_value):
-        if (rows := rows & random).any():
-            value[rows] += np.maximum(method(terms.where(rows)), 0)
-    return value
+    value += np.maximum(terms.only(random & averaged, _time_value), 0)
+    return value + np.maximum(
+        terms.only(random & ~averaged & (terms.spot_weight != 0), _european_time_value), 0
+    )
 
 
 def _european_time_value(terms: Terms) -> Array:
@@ -50,13 +49,11 @@ def _time_value(terms: Terms) -> Array:
         strike=np.where(swap, -weight, strike),
         growth=np.where(swap, -terms.growth, terms.growth),
     )
-    values = np.empty(terms.size)
-    for rows, part in terms.groups("deviation", "growth", "weight"):
-        values[rows] = _unit_time_value(part.deviation[0], part.growth[0], part.weight[0], part.strike)
-    return unit * values
+    return unit * terms.by_group(_unit_time_value, "deviation", "growth", "weight")
 
 
-def _unit_time_value(deviation: float, growth: float, weight: float, strikes: Array) -> Array:
+def _unit_time_value(terms: Terms) -> Array:
+    deviation, growth, weight, strikes = terms.deviation[0], terms.growth[0], terms.weight[0], terms.strike
     surplus = weight * np.exp(growth) + mean_growth(growth) - strikes
     if weight < 0:
         calls = [crossing_call(deviation, growth, -weight, strike) for strike in strikes]
@@ -70,9 +67,7 @@ def _unit_time_value(deviation: float, growth: float, weight: float, strikes: Ar
 def _checked(terms: Terms) -> Terms:
     if terms.given("dates"):
         if not (count := date_count(terms.dates)):
-            raise InputError(
-                "dates", "dates must hold a fixing to come. With all known, use dated.asian_price"
-            )
+            raise must("dates", "hold a fixing to come. With all known, use dated.asian_price")
         if doubt := fixings_doubt(terms, count):
             warn("dates", doubt)
     return with_average(require_dates(terms))

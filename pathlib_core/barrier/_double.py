@@ -9,9 +9,10 @@ from numpy.typing import ArrayLike
 from .._engine.contract import Contract
 from .._engine.dated_clocks import clock_watch, clocked_price, with_dates
 from .._engine.features import band_kinks, by_parity, exit_time, require_band
-from .._engine.on_dates import DATES, each_case
+from .._engine.on_dates import each_case
 from .._engine.rebates import knocked_payoff, with_rebate
 from .._inputs.rules import IN_OR_OUT
+from .._inputs.schedule import DATES
 from .._inputs.terms import Terms
 from .._models.black_scholes import distance, log_drift, option_value, vanilla_value
 from .._models.model import Model
@@ -24,7 +25,7 @@ def _inside(terms: Terms) -> Mask:
     return (terms.lower < terms.spot) & (terms.spot < terms.upper)
 
 
-def _knock_out(terms: Terms, survives: Callable[[Band, Array, Array, Array], Array]) -> Array:
+def _knock_out(survives: Callable[[Band, Array, Array, Array], Array], terms: Terms) -> Array:
     band = Band.of(terms)
     strike = shared(distance(terms, np.clip(terms.strike, terms.lower, terms.upper), origin=terms.lower))
     exercised = partial(survives, band, *((strike, band.width) if terms.sign > 0 else (np.zeros(1), strike)))
@@ -32,26 +33,19 @@ def _knock_out(terms: Terms, survives: Callable[[Band, Array, Array, Array], Arr
 
 
 def double_value(terms: Terms) -> Array:
-    out, inside, wide = np.zeros(terms.size), _inside(terms), is_wide(terms)
-    for rows, survives in (inside & wide, survives_by_images), (inside & ~wide, survives_by_sines):
-        if rows.any():
-            out[rows] = _knock_out(terms.where(rows), survives)
+    inside, wide = _inside(terms), is_wide(terms)
+    out = terms.only(inside & wide, partial(_knock_out, survives_by_images))
+    out += terms.only(inside & ~wide, partial(_knock_out, survives_by_sines))
     return by_parity(terms, "out", out, lambda: vanilla_value(terms))
 
 
 def _discounted_exit(terms: Terms, rate: Array) -> Array:
-    worth = np.ones(terms.size)
-    if (inside := _inside(terms)).any():
-        alive = terms.where(inside)
-        worth[inside] = discounted_exit(Band.of(alive), shared(log_drift(alive)), rate[inside])
-    return worth
+    inside = _inside(terms)
+    return terms.only(inside, lambda t: discounted_exit(Band.of(t), shared(log_drift(t)), rate[inside]), 1.0)
 
 
 def _boost_value(terms: Terms) -> Array:
-    life = np.zeros(terms.size)
-    if (inside := _inside(terms)).any():
-        alive = terms.where(inside)
-        life[inside] = mean_life(Band.of(alive), shared(log_drift(alive)))
+    life = terms.only(_inside(terms), lambda alive: mean_life(Band.of(alive), shared(log_drift(alive))))
     return np.exp(-terms.rate * terms.maturity) * life
 
 

@@ -3,11 +3,12 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._engine.contract import Contract, Kink
+from .._engine.contract import Contract
 from .._engine.dated_clocks import clocked_price, with_dates
 from .._engine.features import barrier_side, by_parity, touch_time
-from .._engine.on_dates import DATES
+from .._engine.kinks import Kink
 from .._engine.rebates import knocked_payoff, with_rebate
+from .._inputs.schedule import DATES
 from .._inputs.terms import Terms
 from .._models.black_scholes import distance, log_drift, option_value, vanilla_value
 from .._models.model import Model

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from .._inputs.errors import InputError, warn
+from .._inputs.errors import InputError, must, warn
 from .._inputs.rules import STANDARD, money, single
 from .._numerics.types import Array, Mask
 from ._days import Days, as_day, as_days
@@ -62,9 +62,9 @@ class Closes:
         dates, prices = as_days("dates", self.dates), np.array(_CLOSE.read("prices", self.prices))
         if prices.shape != dates.shape or not dates.size:
             sizes = f"got {dates.size} dates, and prices of shape {prices.shape}"
-            raise InputError("prices", f"prices must have one close for each of one or more dates; {sizes}")
+            raise must("prices", f"have one close for each of one or more dates; {sizes}")
         if (back := np.flatnonzero(dates[1:] <= dates[:-1])).size:
-            raise InputError("dates", f"dates must ascend; got {dates[back[0] + 1]} after {dates[back[0]]}")
+            raise must("dates", f"ascend; got {dates[back[0] + 1]} after {dates[back[0]]}")
         for name, array in ("dates", dates), ("prices", prices):
             array.flags.writeable = False
             object.__setattr__(self, name, array)
@@ -94,14 +94,14 @@ class Closes:
         """The closes as they stood on the evening of `day`."""
         day = as_day("day", day)
         if day < self.dates[0]:
-            raise InputError("day", f"day must not be before the first close, of {self.dates[0]}; got {day}")
+            raise must("day", f"not be before the first close, of {self.dates[0]}; got {day}")
         return self._only(self.dates <= day)
 
     def since(self, day: Any) -> "Closes":
         """The closes of `day` and after."""
         day = as_day("day", day)
         if day > self.today:
-            raise InputError("day", f"day must not be after the last close, of {self.today}; got {day}")
+            raise must("day", f"not be after the last close, of {self.today}; got {day}")
         return self._only(self.dates >= day)
 
     def fixings(self, start: Any, expiry: Any, holidays: Any = ()) -> Days:
@@ -192,7 +192,7 @@ class Closes:
         """The position of the close that stood on `start`."""
         start = as_day("start", start)
         if start > self.today:
-            raise InputError("start", f"start must not be after the last close, of {self.today}; got {start}")
+            raise must("start", f"not be after the last close, of {self.today}; got {start}")
         self._doubt_gaps(start, self.dates[self.dates > start][:1], self.dates[:0])
         return max(int(np.searchsorted(self.dates, start, "right")) - 1, 0)
 
@@ -217,7 +217,7 @@ class Closes:
 def _life(start: Any, expiry: Any) -> tuple[np.datetime64, np.datetime64]:
     start, expiry = as_day("start", start), as_day("expiry", expiry)
     if not start <= expiry <= start + _LONGEST_LIFE:
-        raise InputError("expiry", f"expiry must be from 0 to 200 years after start, {start}; got {expiry}")
+        raise must("expiry", f"be from 0 to 200 years after start, {start}; got {expiry}")
     return start, expiry
 
 
@@ -226,9 +226,7 @@ def _listed_fixings(fixings: Any, start: np.datetime64, expiry: np.datetime64, h
     if (twice := days[1:][days[1:] == days[:-1]]).size:
         raise InputError("fixings", f"fixings has {twice[0]} twice")
     if (outside := days[(days < start) | (days > expiry)]).size:
-        raise InputError(
-            "fixings", f"fixings must be from start, {start}, to expiry, {expiry}; got {outside[0]}"
-        )
+        raise must("fixings", f"be from start, {start}, to expiry, {expiry}; got {outside[0]}")
     if (shut := days[np.isin(days, holidays)]).size:
         warn("holidays", f"{shut[0]} is in both fixings and holidays. Listed fixings are kept as they are")
     return days

@@ -1,6 +1,5 @@
 """Calendar days, from a column of a file or from an argument. One order of day and month serves a column."""
 
-import reprlib
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date, datetime
@@ -9,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._inputs.errors import InputError
+from .._inputs.errors import InputError, must
 from ._report import Cells, ChoiceError
 from ._spelling import COMPACT, DAY_MONTH, MONTH_DAY, SERIAL, UNIX, YEAR_FIRST, Spelling, spelling_of
 from ._words import LANGUAGES
@@ -208,7 +207,7 @@ def as_day(name: str, value: Any) -> np.datetime64:
         day = day if sure else _NOT_A_DAY
     if np.isnat(day):
         allowed = "a date that can be read in one way only, such as '2024-03-08' or '8 March 2024'"
-        raise InputError(name, f"{name} must be {allowed}; got {reprlib.repr(value)}")
+        raise must(name, f"be {allowed}", value)
     return day
 
 

@@ -2,7 +2,7 @@
 
 from importlib.resources import files
 
-from .._inputs.errors import InputError
+from .._inputs.errors import must
 from ._closes import Closes
 from ._read import read
 
@@ -24,5 +24,5 @@ def example(currency: str = "CHF") -> Closes:
     array([1.201, 1.028])
     """
     if not isinstance(currency, str) or currency.upper() not in ("CHF", "USD"):
-        raise InputError("currency", f"currency must be 'CHF' or 'USD'; got {currency!r:.80}")
+        raise must("currency", "be 'CHF' or 'USD'", currency)
     return read((files(__package__) / "ecb.csv").read_bytes(), currency)

@@ -1,12 +1,11 @@
 """A price file, read as it was downloaded or saved."""
 
-import reprlib
 from datetime import datetime
 from typing import Any
 
 import numpy as np
 
-from .._inputs.errors import InputError, warn
+from .._inputs.errors import InputError, must, warn
 from .._inputs.rules import Real, single
 from .._numerics.types import Array
 from ._body import body_of
@@ -125,7 +124,7 @@ def _check_options(day_first: Any, decimal: Any, ticker: Any, date_format: Any) 
         ("date_format", date_format, _is_whole_date(date_format), "a day, month and year such as '%d%m%Y',"),
     ):
         if value is not None and not good:
-            raise InputError(name, f"{name} must be {allowed} or None; got {reprlib.repr(value)}")
+            raise must(name, f"be {allowed} or None", value)
 
 
 def _is_whole_date(pattern: Any) -> bool:

@@ -5,13 +5,12 @@ import gzip
 import io
 import os
 import re
-import reprlib
 import zipfile
 import zlib
 from pathlib import Path
 from typing import Any
 
-from .._inputs.errors import InputError
+from .._inputs.errors import InputError, must
 from ._report import listed, quoted
 from ._words import KNOWN, folded
 
@@ -78,7 +77,7 @@ def _content(source: Any) -> str | bytes:
         return _file_content(source)
     if not hasattr(source, "read"):
         allowed = "a path, an open file, bytes, lines of text, or a pandas Series or DataFrame"
-        raise InputError("source", f"source must be {allowed}; got {reprlib.repr(source)}")
+        raise must("source", f"be {allowed}", source)
     try:
         return _drained(source)
     except UnicodeError:

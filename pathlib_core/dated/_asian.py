@@ -3,12 +3,10 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._engine.average import average_value
+from .._engine.average import WEIGHTS, average_value
 from .._engine.contract import Contract
-from .._engine.on_dates import require_dates
 from .._inputs.errors import InputError
-from .._inputs.rules import Real
-from .._inputs.schedule import date_count
+from .._inputs.schedule import date_count, require_dates
 from .._inputs.terms import Terms
 from .._models.black_scholes import intrinsic
 from .._models.model import Model
@@ -40,11 +38,7 @@ _ASIAN = Contract(
     value=lambda terms: average_value(from_today(terms)),
     payoff=_payoff,
     example=dict(strike=100, maturity=1, dates=12, kind="call"),
-    rules=dict(
-        RULES,
-        spot_weight=Real("weight of the final price in the payoff"),
-        average_weight=Real("weight of the average in the payoff"),
-    ),
+    rules=RULES | WEIGHTS,
     prepare=_checked,
     models=(Model,),
     interpolate=lambda terms: True,

@@ -11,11 +11,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._engine.contract import Contract, Kink
-from .._engine.on_dates import Case, Watch, each_case, require_dates
-from .._inputs.errors import InputError
-from .._inputs.rules import Series, money
-from .._inputs.schedule import date_count
+from .._engine.contract import Contract
+from .._engine.kinks import Kink
+from .._engine.on_dates import Case, Watch, each_case
+from .._inputs.errors import InputError, must
+from .._inputs.rules import Series, money, returned
+from .._inputs.schedule import date_count, require_dates
 from .._inputs.terms import Terms
 from .._models.model import Model
 from .._numerics.adaptive import resolved
@@ -43,7 +44,7 @@ class _Object:
 
     def read(self, name: str, value: Any) -> Any:
         if not self.fits(value):
-            raise InputError(name, f"{name} must be {self.meaning}; got {reprlib.repr(value)}")
+            raise must(name, f"be {self.meaning}", value)
         return value
 
 
@@ -59,7 +60,7 @@ def _checked(terms: Terms) -> Terms:
     levels = _prices(terms, "levels")
     if levels.size > MOST_LEVELS or (np.diff(levels) <= 0).any():
         allowed = f"at most {MOST_LEVELS} prices, in increasing order"
-        raise InputError("levels", f"levels must be {allowed}; got {reprlib.repr(levels.tolist())}")
+        raise must("levels", f"be {allowed}", levels.tolist())
     # The machine is tabulated when it is first needed, and then once for all the prices that the Greeks take.
     return require_dates(terms).but(_machine=_Tabulated(terms))
 
@@ -101,9 +102,7 @@ def _step(step: Step, typed: _Typed, zone: int, index: int) -> tuple[_Typed | No
         if isinstance(cash, _CASH) and math.isfinite(cash):
             return None if following is None else _typed(following), float(cash)
     allowed = "the next state, which is hashable or None, and the cash paid, which is a finite number"
-    raise InputError(
-        "step", f"step must return {allowed}; step({state!r}, {zone}, {index}) is {reprlib.repr(reply)}"
-    )
+    raise must("step", f"return {allowed}; step({state!r}, {zone}, {index}) is {reprlib.repr(reply)}")
 
 
 def _final_cash(terms: Terms, state: Hashable, spots: Array) -> Array:
@@ -111,14 +110,9 @@ def _final_cash(terms: Terms, state: Hashable, spots: Array) -> Array:
         reply = terms.settings["payoff"](state, spots.flatten())
     except (TypeError, ValueError) as error:
         allowed = "a state and an array of spots, so use np.maximum and np.where in place of max and if"
-        raise InputError("payoff", f"payoff must take {allowed}; in state {state!r}: {error}") from error
-    cash = np.asarray(reply)
-    if cash.dtype.kind not in "biuf" or cash.shape not in ((), (spots.size,)) or not np.isfinite(cash).all():
-        allowed = "a finite number, or one for each of the spots"
-        raise InputError(
-            "payoff", f"payoff must return {allowed}; in state {state!r} it gave {reprlib.repr(reply)}"
-        )
-    return np.broadcast_to(cash.astype(float), spots.size).reshape(spots.shape)
+        raise must("payoff", f"take {allowed}; in state {state!r}: {error}") from error
+    cash = returned("payoff", reply, "spot", (spots.size,), (), remark=f" in state {state!r}")
+    return np.broadcast_to(cash, spots.size).reshape(spots.shape)
 
 
 def watch(terms: Terms) -> Watch:
@@ -143,7 +137,7 @@ def final_values(case: Case, mesh: Mesh) -> Array:
         # A corner that `breaks` leaves out is hunted down, at some cost.
         pieces = resolved(partial(_sampled, function), ends[:-1], ends[1:], 1e-11, 0 * ends, _MOST_CORNERS)
         if pieces is None:
-            raise InputError("breaks", "breaks must list the prices at which payoff has a corner or a jump")
+            raise must("breaks", "list the prices at which payoff has a corner or a jump")
         found.append(mesh.project(function, pieces.low))
     return np.vstack(found)
 

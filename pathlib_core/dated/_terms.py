@@ -2,9 +2,8 @@
 
 import numpy as np
 
-from .._engine.on_dates import MOST_DATES
 from .._inputs.rules import Rule, Series, money
-from .._inputs.schedule import Schedule
+from .._inputs.schedule import MOST_DATES, Schedule
 from .._inputs.terms import Terms
 from .._numerics.types import Array
 

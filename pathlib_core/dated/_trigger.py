@@ -6,17 +6,19 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._engine.contract import Contract, Kink, read_in_market
-from .._engine.features import knocks_in, require_band
-from .._engine.on_dates import MOST_DATES, Watch, cases, just_under, knocked_price, require_dates
-from .._inputs.errors import InputError, warn
+from .._engine.contract import Contract, read_in_market
+from .._engine.features import require_band
+from .._engine.kinks import Kink
+from .._engine.on_dates import Watch, cases, just_under, knocked_price
+from .._engine.rebates import knocked_cash
+from .._inputs.errors import InputError, must, warn
 from .._inputs.rules import IN_OR_OUT, Count, Rule, like
-from .._inputs.schedule import date_count, date_times
+from .._inputs.schedule import MOST_DATES, date_count, date_times, require_dates
 from .._inputs.terms import Terms
-from .._models.black_scholes import intrinsic
 from .._models.model import Model
 from .._numerics.machine import MOST_STEADY_VISITS, Machine, TooManyStates, tabulate_steady
 from .._numerics.types import Array, Mask, Result
+from .._paths.counters import first_time, marks_counted
 from .._paths.paths import Paths
 from ._terms import RULES, past_of
 
@@ -40,7 +42,7 @@ def _checked(terms: Terms) -> Terms:
         require_band(terms)
     count, among = _counts(terms)
     if among is not None and among < count:
-        raise InputError("among", f"among must be at least count, or None; got among={among}, count={count}")
+        raise must("among", f"be at least count, or None; got among={among}, count={count}")
     if count > (closes := past_of(terms).size + date_count(terms.dates)) and date_count(terms.dates):
         warn(
             "count",
@@ -59,10 +61,7 @@ def _marked(terms: Terms, closes: Array) -> Mask:
 
 def _triggered(marks: Mask, count: int, among: int | None) -> Mask:
     """Whether each close, along the first axis, completes a count."""
-    totals = np.cumsum(marks, axis=0, dtype=np.int32)
-    if among is not None:
-        totals[among:] = totals[among:] - totals[:-among]
-    return totals >= count
+    return marks_counted(marks, among) >= count
 
 
 def watch(terms: Terms) -> Watch:
@@ -153,13 +152,9 @@ def _paid(paths: Paths, terms: Terms, stride: int = 1) -> Array:
     closes, times = paths.closes.T[stride - 1 :: stride], np.asarray(paths.dates)[stride - 1 :: stride]
     earlier = _marked(terms, past_of(terms))
     marks = np.vstack([np.repeat(earlier[:, None], paths.count, axis=1), _marked(terms, closes)])
-    # One more row, which always holds, stands for a trigger that never comes.
-    first = np.vstack([_triggered(marks, *_counts(terms)), np.ones(paths.count, bool)]).argmax(axis=0)
-    option = intrinsic(terms, paths.final)
-    if knocks_in(terms):
-        return np.where(first < len(marks), option, terms.rebate)
-    rebates = np.r_[np.zeros(earlier.size), terms.rebate * paths.discount(times) / paths.discount(), 0]
-    return np.where(first < len(marks), rebates[first], option)
+    triggers = _triggered(marks, *_counts(terms))
+    time = first_time(np.r_[np.zeros(earlier.size), times], triggers)
+    return knocked_cash(paths, terms, time, was_paid=triggers[: earlier.size, 0].any())
 
 
 def _payoff(paths: Paths, terms: Terms) -> Array:

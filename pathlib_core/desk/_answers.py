@@ -7,7 +7,7 @@ from datetime import date
 from functools import cached_property
 from typing import Any
 
-from .._inputs.errors import InputError
+from .._inputs.errors import InputError, must
 from ..figures._panel import fixed
 from ._curve import curve, solve
 from ._files import contents
@@ -44,7 +44,7 @@ def answer(
             }
         }
     if question not in _QUESTIONS:
-        raise InputError("question", f"question must be one of {', '.join(_QUESTIONS)}; got {question!r}")
+        raise must("question", f"be one of {', '.join(_QUESTIONS)}", question)
     sheet = Sheet(form, entries)
     asked = _Asked(sheet, file)
     reply = sheet.attempt(getattr(asked, question), blames_terms=question == "price") or {}

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from .._engine.implied import implied
-from .._inputs.errors import InputError
+from .._engine.implied import implied, where_allowed
+from .._inputs.errors import InputError, must
 from .._inputs.rules import Count, Real
 from .._numerics.types import Array
 from ..figures import Figure, Panel
@@ -34,24 +34,15 @@ def curve(sheet: Sheet, ticket: Ticket, field: Field) -> dict[str, Any]:
     usual = zip(("from", "to"), _usual_range(ticket, field), strict=True)
     low, high = sheet.values({end: Field(end, rule, "curve", x) for end, x in usual}).values()
     if not low < high:
-        raise InputError("to", f"to must be above from, which is {low:g}; got {high:g}")
-    refusals: list[str] = []
+        raise must("to", f"be above from, which is {low:g}; got {high:g}")
+    refusals: list[ValueError] = []
 
-    def along(xs: Array) -> Array:
-        try:
-            if xs.size > 1 and not is_real:
-                return np.concatenate([along(one) for one in xs[:, None]])
-            return np.asarray(ticket.price(**{name: xs if xs.size > 1 else xs[0]})).reshape(-1)
-        except ValueError as refusal:
-            # Part of the range may contradict another term. Halve it until that part is cornered.
-            if xs.size > 1:
-                return np.concatenate([along(half) for half in np.array_split(xs, 2)])
-            refusals.append(str(refusal))
-            return np.array([np.nan])
+    def priced(xs: Array) -> Array:
+        return np.ravel(ticket.price(**{name: xs}) if is_real else [ticket.price(**{name: x}) for x in xs])
 
     for count in 13, 61:
         start, xs = time.perf_counter(), np.linspace(low, high, count)
-        prices = along(xs := xs if is_real else np.unique(xs.round()))
+        prices = where_allowed(priced, xs := xs if is_real else np.unique(xs.round()), refusals)
         if time.perf_counter() - start > _PATIENCE:
             break
     if (gaps := int(np.isnan(prices).sum())) > xs.size - 2:
@@ -94,11 +85,8 @@ def solve(ticket: Ticket, field: Field, quote: float) -> dict[str, Any]:
     try:
         found = implied(ticket.form.pricer, market, quote, field.name, **terms)
     except InputError as error:
-        raise ValueError(
-            f"{str(error)[0].upper()}{str(error)[1:]}.".replace("price=", "a price of ", 1).replace(
-                "Price=", "A price of ", 1
-            )
-        ) from None
+        said = str(error).replace("price=", "a price of ", 1)
+        raise ValueError(f"{said[0].upper()}{said[1:]}.") from None
     # A window on dates must end on one, to the last digit.
     digits = 12 if field.unit == "years" and "dates" in terms else 7
     texts = [f"{100 * x:.{digits}g}%" if field.unit == "per year" else f"{x:.{digits}g}" for x in found]

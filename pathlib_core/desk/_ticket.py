@@ -11,7 +11,7 @@ import numpy as np
 from .._engine.contract import within_the_package
 from .._engine.greeks import greeks
 from .._engine.simulate import simulate
-from .._inputs.errors import InputError
+from .._inputs.errors import must
 from .._models.market import Market
 from .._models.merton import Merton
 from .._models.model import Model
@@ -32,9 +32,7 @@ class Ticket:
         """The market, if the pricer takes one, and the terms."""
         market, terms = self._given(changes)
         if (model := self._model(market)) is Merton and self.form.contract.on_dates and "dates" not in terms:
-            raise InputError(
-                "dates", "dates must be given: with jumps, this contract is priced only on dates"
-            )
+            raise must("dates", "be given: with jumps, this contract is priced only on dates")
         return model(**market) if market else None, terms
 
     def _given(self, changes: dict[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:

@@ -11,7 +11,7 @@ import numpy as np
 
 from .. import closes
 from .._engine.contract import within_the_package
-from .._inputs.errors import InputError
+from .._inputs.errors import InputError, must
 from .._inputs.rules import Choice
 from .._inputs.schedule import window_slack
 from .._numerics.instants import TIE
@@ -118,15 +118,13 @@ class Trade:
             self.sheet.readings["start_date"] = "the file's first day. Type the trade's own"
         elif not first <= start <= self.sheet.today:
             allowed = f"from {spelled(first)}, where the file begins, to {spelled(self.sheet.today)}"
-            raise InputError("start_date", f"start_date must be {allowed}; got {spelled(start)}")
+            raise must("start_date", f"be {allowed}; got {spelled(start)}")
         return start or first
 
     def _realise_volatility(self, file: closes.Closes) -> None:
         recent = file.dates[file.dates >= file.today - np.timedelta64(365, "D")]
         if recent.size < 10:
-            raise InputError(
-                "volatility", "volatility must be given: the file has too few closes to measure it"
-            )
+            raise must("volatility", "be given: the file has too few closes to measure it")
         self.values["volatility"] = round(file.volatility(recent[0]), 4)
         self.filled["volatility"] = f"{100 * self.values['volatility']:.10g}%"
         self.sheet.readings["volatility"] = f"realised since {spelled(recent[0].item())}"
@@ -234,9 +232,7 @@ class Trade:
             and not self.counted[-1]
         ):
             remedy = "Set the valuation date to one, or count closes with the trigger on closes"
-            raise InputError(
-                "dates", f"dates must include {spelled(sheet.today)}, for the clock to be read then. {remedy}"
-            )
+            raise must("dates", f"include {spelled(sheet.today)}, for the clock to be read then. {remedy}")
         for name in self.blank & known.keys():
             value = known[name]
             in_days = name in ("elapsed", "stay") and round(365 * value) / 365 == value

@@ -1,41 +1,44 @@
 """The seller's account: the premium, the shares held, their cost, and what the contract pays."""
 
-import math
+from collections.abc import Callable
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import asian, barrier, dated, occupation, parisian, vanilla
-from .._engine.contract import Contract, Pricer, bind, within_the_package
+from .._engine.contract import PRICERS, Pricer, is_pricer, within_the_package
 from .._engine.dated_clocks import clock_watch
-from .._engine.on_dates import DATES, is_sure
-from .._inputs.errors import InputError
+from .._inputs.errors import must
 from .._inputs.rules import Choice, Real, like, single, whole
-from .._inputs.schedule import date_times
+from .._inputs.schedule import DATES
 from .._inputs.terms import Terms
 from .._models.model import Model, require_model
 from .._numerics.types import Array, Mask
 from ..asian import _payoff as asian_terms
 from ..dated import _asian, _rule, _trigger
 from ._average import average_marks
-from ._clocks import clock_of_closes, clock_windows, continuous_clock
+from ._clocks import clock_of_closes, continuous_clock
 from ._formulas import clock_marks
-from ._rules import as_rule, rule_marks
-from ._scenario import Marks, Scenario, among, daily, read_closes, timeline
-
-MOST_CELLS = 20_000_000
+from ._rules import option_marks, rule_marks
+from ._scenario import Marks, Scenario, among
+from ._sources import MOST_CELLS, observed, one_contract, simulated
 
 _ONE_BARRIER = (barrier.price, parisian.price, parisian.two_sided_price, occupation.cumulative_parisian_price)
-_OTHERS = (
-    vanilla.price,
-    dated.value,
-    dated.trigger_price,
-    dated.asian_price,
-    asian.price,
-    barrier.double_price,
-    parisian.double_price,
-)
+
+# How each pricer's contract is valued along the paths, when it is watched on dates or not at all.
+_MARKS: dict[Pricer, Callable[[Terms, Scenario], Marks]] = {
+    **dict.fromkeys(
+        [*_ONE_BARRIER, barrier.double_price, parisian.double_price], partial(option_marks, clock_watch)
+    ),
+    occupation.cumulative_parisian_price: partial(option_marks, partial(clock_watch, resets=False)),
+    vanilla.price: partial(option_marks, lambda rows: None),
+    dated.trigger_price: partial(option_marks, _trigger.watch),
+    dated.value: lambda rows, scenario: rule_marks(rows, _rule.watch(rows), scenario),
+    dated.asian_price: lambda rows, scenario: average_marks(_asian.from_today(rows), scenario),
+    asian.price: lambda rows, scenario: average_marks(asian_terms.from_today(rows), scenario),
+}
 
 
 class Backtest(NamedTuple):
@@ -128,135 +131,37 @@ def hedge(
     >>> bool(abs(errors.mean()) < 3 * errors.std() / 2000**0.5), round(float(errors.std()), 1)
     (True, 0.4)
     """
-    if not any(pricer is known for known in (*_ONE_BARRIER, *_OTHERS)):
+    if not (is_pricer(pricer) and pricer in _MARKS):
         allowed = "vanilla.price, asian.price, a barrier, a Parisian, or a pricer of dated"
-        raise InputError("pricer", f"pricer must be {allowed}; got {getattr(pricer, '__name__', pricer)!r}")
+        raise must("pricer", f"be {allowed}", getattr(pricer, "__name__", pricer))
     cost = single("cost", cost, Real("cost of trading", 0, 0.1, hint="write ten basis points as 0.001"))
     by_formula = Choice("which delta", ("own", "continuous")).read("delta", delta) == "continuous"
     if by_formula and pricer not in _ONE_BARRIER:
-        raise InputError("delta", "delta must be 'own' but for a barrier or a Parisian with one barrier")
+        raise must("delta", "be 'own' but for a barrier or a Parisian with one barrier")
     trades, model = DATES.read("trades", trades), require_model(market)
     random = np.random.default_rng(like("seed", optional=True).read("seed", seed))
 
     if closes is None:
-        contract, rows = _one_contract(pricer, model, terms)
-        world = rows.row(0).market if world is None else _one_world(world)
-        scenario, trading = _simulated(pricer, rows, trades, world, whole("paths", paths, MOST_CELLS), random)
+        rows = one_contract(pricer, model, terms)
+        world = rows.row(0).market if world is None else world
+        scenario, trading = simulated(rows, trades, world, whole("paths", paths, MOST_CELLS), random)
     elif world is not None:
-        raise InputError("world", "world must be None when closes is given: it only draws paths")
+        raise must("world", "be None when closes is given: it only draws paths")
     else:
-        contract, rows, scenario = _observed(pricer, model, closes, terms)
-        trading = (
-            np.ones(scenario.times.size, bool) if trades is None else among(scenario.times, "trades", trades)
-        )
+        rows, scenario = observed(pricer, model, closes, terms)
+        trading = among(scenario.times, "trades", scenario.times[1:] if trades is None else trades)
 
-    resets = pricer is not occupation.cumulative_parisian_price
+    contract, resets = PRICERS[pricer], pricer is not occupation.cumulative_parisian_price
     with within_the_package(), np.errstate(all="ignore"):
         if pricer in _ONE_BARRIER and not rows.given("dates"):
             clock = continuous_clock(rows, scenario, resets, (world or model).volatility, random)
-            marks = clock_marks(contract, rows, scenario, clock, resets)
+            marks = clock_marks(contract, rows, scenario, clock)
         else:
-            marks = _dated_marks(pricer, rows, scenario, resets)
+            marks = _MARKS[pricer](rows, scenario)
             if by_formula:
-                by_closes = clock_marks(
-                    contract, rows, scenario, clock_of_closes(rows, scenario, resets), resets
-                )
-                marks = marks._replace(deltas=by_closes.deltas)
+                clock = clock_of_closes(rows, scenario, resets)
+                marks = marks._replace(deltas=clock_marks(contract, rows, scenario, clock).deltas)
     return _account(rows.row(0), scenario, marks, trading, cost)
-
-
-def _one_contract(pricer: Pricer, model: Model, terms: dict[str, Any]) -> tuple[Contract, Terms]:
-    contract, arguments = bind(pricer, terms)
-    rows = contract.read(model, arguments)
-    rows.require_one("hedge takes one contract at a time", vars(model) | arguments)
-    rows = rows.where(slice(None))
-    if is_sure(rows.row(0).market.log_price(), float(rows.maturity[0])):
-        name = "volatility" if rows.maturity[0] else "maturity"
-        raise InputError(name, f"{name} must be above 0: there is nothing to hedge")
-    return contract, rows
-
-
-def _simulated(
-    pricer: Pricer,
-    rows: Terms,
-    trades: int | Array | None,
-    world: Model,
-    count: int,
-    random: np.random.Generator,
-) -> tuple[Scenario, Mask]:
-    maturity, dates = float(rows.maturity[0]), rows.settings.get("dates")
-    if trades is None:
-        trades = daily(maturity) if dates is None else dates
-    schedules = [
-        np.empty(0) if dates is None else date_times(dates, maturity),
-        date_times(trades, maturity, "trades"),
-    ]
-    times = timeline(maturity, *schedules)
-    if dates is None and pricer is not vanilla.price:
-        if pricer not in _ONE_BARRIER or not world.continuous:
-            raise InputError(
-                "dates",
-                "dates must be given: only one barrier can be watched continuously, and with no jumps",
-            )
-        # No stay may fill its window between two closes.
-        shortest = min((window for window in clock_windows(rows) if window > 0), default=maturity)
-        if np.diff(times).max() > shortest * (1 + 1e-9):
-            times = timeline(
-                maturity, times, date_times(min(math.ceil(maturity / shortest), MOST_CELLS), maturity)
-            )
-    if times.size * count > MOST_CELLS:
-        raise InputError(
-            "paths",
-            f"paths must be at most {MOST_CELLS // times.size:,} for {times.size:,} times; got {count:,}",
-        )
-    moves = np.vstack([np.zeros(count), world.log_returns(random, np.diff(times), count)])
-    scenario = Scenario(times, rows.spot * np.exp(moves.cumsum(axis=0)), among(times, "dates", schedules[0]))
-    return scenario, among(times, "trades", schedules[1])
-
-
-def _one_world(world: object) -> Model:
-    if not isinstance(world, Model) or any(np.ndim(getattr(world, name)) for name in world.RULES):
-        raise InputError("world", f"world must be one Market or Merton, with no arrays; got {world!r}")
-    return world
-
-
-def _observed(
-    pricer: Pricer, model: Model, closes: Any, terms: dict[str, Any]
-) -> tuple[Contract, Terms, Scenario]:
-    times, prices = read_closes(closes)
-    if times is not None:
-        if abs(single("maturity", terms.get("maturity", times[-1])) - times[-1]) > 1e-6:
-            raise InputError("maturity", f"maturity must be left out: the closes span {times[-1]:.6g} years")
-        terms = terms | dict(maturity=times[-1])
-    if pricer is not vanilla.price and terms.get("dates") is None:
-        terms = terms | dict(dates=len(prices) - 1 if times is None else times[1:])
-    contract, rows = _one_contract(pricer, model.at(dict(spot=float(prices[0, 0]))), terms)
-    maturity, dates = float(rows.maturity[0]), rows.settings.get("dates")
-    if times is None:
-        times = np.linspace(0, maturity, len(prices))
-        if (
-            isinstance(dates, np.ndarray)
-            and (own := timeline(maturity, date_times(dates, maturity))).size == times.size
-        ):
-            times = own
-    if prices.size > MOST_CELLS:
-        raise InputError("closes", f"closes must hold at most {MOST_CELLS:,} prices; got {prices.size:,}")
-    return (
-        contract,
-        rows,
-        Scenario(times, prices, among(times, "dates", np.empty(0) if dates is None else dates)),
-    )
-
-
-def _dated_marks(pricer: Pricer, rows: Terms, scenario: Scenario, resets: bool) -> Marks:
-    if pricer is dated.value:
-        return rule_marks(rows, _rule.watch(rows), scenario)
-    if pricer in (dated.asian_price, asian.price):
-        return average_marks((asian_terms if pricer is asian.price else _asian).from_today(rows), scenario)
-    if pricer is vanilla.price:
-        return rule_marks(*as_rule(rows, None), scenario)
-    watch = _trigger.watch(rows) if pricer is dated.trigger_price else clock_watch(rows, resets=resets)
-    return rule_marks(*as_rule(rows, watch), scenario)
 
 
 def _account(row: Terms, scenario: Scenario, marks: Marks, trading: Mask, cost: float) -> Backtest:

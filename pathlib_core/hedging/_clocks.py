@@ -1,14 +1,17 @@
 """The clock of a contract with one barrier, along each path: on closes, or watched continuously."""
 
+import math
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
-from .._engine.features import windows
+from .._engine.features import has_rung, windows
 from .._inputs.terms import Terms
 from .._numerics.instants import TIE
 from .._numerics.types import Array, Mask
-from .._paths.bridge import bridge_meets_zero, bridge_passage
+from .._paths.counters import clock_readings, first_time
+from .._paths.visits import visits_to_zero
 from ._scenario import Scenario
 
 
@@ -17,16 +20,13 @@ class Clock(NamedTuple):
 
     ages: Array
     rang: Array
+    resets: bool
 
 
 def clock_windows(terms: Terms) -> tuple[float, float]:
     """The windows below and above the barrier. An ordinary barrier's is 0."""
-    row = (
-        terms.row(0)
-        if terms.given("window") or terms.given("window_below")
-        else terms.row(0).replace(window=0)
-    )
-    below, above = windows(row)
+    has_clock = terms.given("window") or terms.given("window_below")
+    below, above = windows(terms.row(0) if has_clock else terms.row(0).replace(window=0))
     return float(below), float(above)
 
 
@@ -41,31 +41,25 @@ def time_needed(terms: Terms, prices: Array) -> Array:
     return np.where(is_above(terms, prices), above, below) * (1 - TIE)
 
 
-def rang_before(terms: Terms, spots: Array) -> Mask:
-    """Whether the past already holds a full window."""
-    elapsed = terms.columns.get("elapsed", 0)
-    return (elapsed > 0) & (
-        elapsed >= (terms.window * (1 - TIE) if terms.given("window") else time_needed(terms, spots))
-    )
+def _clocked_sides(terms: Terms, prices: Array) -> Iterator[tuple[int, float, Mask, Array]]:
+    """For each side that has a clock: its sign, its window, where the prices are on it, and what it reads today."""
+    both = math.isfinite(sum(clock_windows(terms)))
+    for side, window in zip((-1, 1), clock_windows(terms), strict=True):
+        if math.isfinite(window):
+            beyond = is_above(terms, prices) == (side > 0)
+            yield side, window, beyond, terms.columns.get("elapsed", 0.0) * (beyond[0] | (not both))
 
 
 def clock_of_closes(terms: Terms, scenario: Scenario, resets: bool) -> Clock:
     """The clock of a dated contract, for which a close stands for the time since the one before."""
     times, prices, reads = scenario
-    ages, counts, before = np.zeros(prices.shape), np.isfinite(time_needed(terms, prices)), 0
-    ages[0] = terms.columns.get("elapsed", 0)
-    for date in range(1, times.size):
-        ages[date] = ages[date - 1]
-        if reads[date]:
-            crossed = is_above(terms, prices[date]) != is_above(terms, prices[before])
-            ages[date, resets & crossed & counts[before]] = 0
-            ages[date] = np.where(
-                counts[date], ages[date] + times[date] - times[before], ages[date] * (not resets)
-            )
-            before = date
-    rings = reads[:, None] & counts & (ages >= time_needed(terms, prices))
-    rings[0] = rang_before(terms, prices[0])
-    return Clock(ages, np.where(rings.any(axis=0), times[rings.argmax(axis=0)], np.inf))
+    ages, rings = np.zeros(prices.shape), np.zeros(prices.shape, bool)
+    for _, window, beyond, elapsed in _clocked_sides(terms, prices):
+        readings = clock_readings(times[reads], beyond[reads], elapsed, resets=resets)
+        ages += np.vstack([elapsed, readings])[reads.cumsum()]
+        rings[reads] |= beyond[reads] & (readings >= window * (1 - TIE))
+    rings[0] = has_rung(terms.along(spot=prices[0]))
+    return Clock(ages, first_time(times, rings), resets)
 
 
 def continuous_clock(
@@ -73,30 +67,15 @@ def continuous_clock(
 ) -> Clock:
     """The crossings between closes are drawn from the bridge. No step may be longer than a window above 0."""
     times, prices, _ = scenario
-    x, needs, least = (
-        np.log(prices / terms.barrier) / volatility,
-        time_needed(terms, prices),
-        min(clock_windows(terms)),
-    )
-    ages, counts = np.zeros(x.shape), np.isfinite(needs)
-    ages[0] = terms.columns.get("elapsed", 0)
-    rang = np.where((needs[0] == 0) | rang_before(terms, prices[0]), 0, np.inf)
-    for date, gap in enumerate(np.diff(times)):
-        start, end, age = np.abs(x[date]), np.abs(x[date + 1]), ages[date]
-        met = bridge_meets_zero(random, x[date], x[date + 1], gap)
-        first = np.where(met, bridge_passage(random, start, end, gap), gap)
-        # Seen backwards, the rest is a bridge from the step's end to the barrier.
-        last = met * bridge_passage(random, end, 0 * end, np.maximum(gap - first, 1e-300))
-        on_first_side = age + first * counts[date]
-        if resets:
-            ages[date + 1] = np.where(met, last, on_first_side) * counts[date + 1]
-            rings = np.where(
-                on_first_side >= needs[date], needs[date] - age, np.where(met & (least == 0), first, np.inf)
-            )
+    visits = visits_to_zero(random, times, np.log(prices / terms.barrier) / volatility)
+    ages, rang = np.zeros(prices.shape), np.where(has_rung(terms.along(spot=prices[0])), 0, np.inf)
+    for side, window, beyond, elapsed in _clocked_sides(terms, prices):
+        ages += (readings := visits.readings(times, beyond, side, elapsed[0], resets))
+        if window == 0:
+            rings = np.where(beyond[0], 0, visits.passage())
+        elif resets:
+            rings = visits.ring(window, side, elapsed[0])
         else:
-            # Between its first and last visits the path is a bridge, whose time on one side is uniform (Lévy).
-            between = random.random(met.shape) * np.maximum(gap - first - last, 0)
-            ages[date + 1] = on_first_side + between + last * counts[date + 1]
-            rings = np.where((ages[date + 1] >= least * (1 - TIE)) & (ages[date + 1] > 0), gap, np.inf)
-        rang = np.minimum(rang, times[date] + np.clip(rings, 0, np.where(np.isfinite(rings), gap, np.inf)))
-    return Clock(ages, rang)
+            rings = first_time(times, readings >= window * (1 - TIE))
+        rang = np.minimum(rang, rings)
+    return Clock(ages, rang, resets)

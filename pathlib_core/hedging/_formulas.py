@@ -5,13 +5,13 @@ from collections.abc import Callable
 import numpy as np
 
 from .._engine.contract import Contract
-from .._engine.features import knocks_in
-from .._engine.on_dates import european_value
+from .._engine.features import has_rung, knocks_in
 from .._inputs.terms import Terms
 from .._models.black_scholes import intrinsic
+from .._models.european import european_value
 from .._numerics.rows import alike
 from .._numerics.types import Array, Mask
-from ._clocks import Clock, clock_windows, is_above, rang_before, time_needed
+from ._clocks import Clock, clock_windows, is_above, time_needed
 from ._sampling import Sampling
 from ._scenario import Marks, Scenario
 
@@ -23,8 +23,8 @@ _AGES = 16
 _NUDGE = 1e-6
 
 
-def clock_marks(contract: Contract, terms: Terms, scenario: Scenario, clock: Clock, resets: bool) -> Marks:
-    times, prices, _ = scenario
+def clock_marks(contract: Contract, terms: Terms, scenario: Scenario, clock: Clock) -> Marks:
+    (times, prices, _), resets = scenario, clock.resets
     rung, comes_alive = clock.rang <= times[:, None], knocks_in(terms)
     values, deltas, cash = np.zeros((3, *prices.shape))
     for date, now in enumerate(times[:-1]):
@@ -39,7 +39,7 @@ def clock_marks(contract: Contract, terms: Terms, scenario: Scenario, clock: Clo
     cash[-1] = np.where(rung[-1] == comes_alive, intrinsic(terms, prices[-1]), rebate * comes_alive)
     if not comes_alive:
         # A rebate is booked at the next close, with its interest. That of a knock today is in the premium.
-        paths = rung[-1] & ~rang_before(terms, prices[0])
+        paths = rung[-1] & ~has_rung(terms.along(spot=prices[0]))
         dates = np.maximum(rung[:, paths].argmax(axis=0), 1)
         cash[dates, paths] += rebate * np.exp(terms.rate * (times[dates] - clock.rang[paths]))
         values[0, paths & rung[0]] = rebate
@@ -62,7 +62,7 @@ def _priced(
         samplings.append(Sampling(spots[paths], nudge, _FEW_PATHS if exactly else nodes))
     sizes = [sampling.points.size for sampling in samplings]
     points = np.concatenate([sampling.points for sampling in samplings])
-    asked = terms.where(np.zeros(points.size, int)).replace(spot=points)
+    asked = terms.along(spot=points)
     if terms.given("elapsed"):
         asked = asked.replace(elapsed=np.repeat([ages[paths[0]] for paths in groups], sizes))
     values, deltas = np.empty((2, spots.size))

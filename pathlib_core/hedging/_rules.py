@@ -1,6 +1,6 @@
 """A rule on closes, valued along paths by reading the functions of its one backward solve."""
 
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable
 from functools import cache
 
 import numpy as np
@@ -16,8 +16,9 @@ from ..dated._rule import at_maturity, final_values
 from ._scenario import Marks, Scenario
 
 
-def as_rule(terms: Terms, watch: Watch | None) -> tuple[Terms, Watch]:
-    """A knocked option, or with no `watch` a plain one, as `dated.value` has it. A last state says if it is alive."""
+def option_marks(watching: Callable[[Terms], Watch | None], terms: Terms, scenario: Scenario) -> Marks:
+    """A knocked option, or with no watch a plain one, as a rule of `dated.value`. A last state says if it is alive."""
+    watch = watching(terms)
     row, comes_alive = terms.row(0), watch is not None and knocks_in(terms)
     rebate = float(row.columns.get("rebate", 0))
 
@@ -35,9 +36,8 @@ def as_rule(terms: Terms, watch: Watch | None) -> tuple[Terms, Watch]:
         paying = cache(lambda move: Move(move.to, rebate * move.cash, move.states_after))
         return Machine(list(map(paying, trigger.moves)), [True] * states)
 
-    return terms.but(payoff=payoff, breaks=terms.strike[terms.strike > 0]), Watch(
-        watch.levels if watch else [], machine
-    )
+    rule = terms.but(payoff=payoff, breaks=terms.strike[terms.strike > 0])
+    return rule_marks(rule, Watch(watch.levels if watch else [], machine), scenario)
 
 
 def _with_afterlife(move: Move) -> Move:

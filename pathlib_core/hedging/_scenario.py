@@ -1,12 +1,10 @@
 """The times at which a backtest looks, the prices that it sees then, and what it asks of a contract."""
 
-import math
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._inputs.errors import InputError
-from .._inputs.rules import money
+from .._inputs.errors import must
 from .._inputs.schedule import date_times
 from .._numerics.types import Array, Mask
 
@@ -54,25 +52,5 @@ def among(times: Array, name: str, schedule: int | Array) -> Mask:
     wanted = date_times(schedule, float(times[-1]), name)
     places = nearest(times, wanted)
     if (astray := (np.abs(times[places] - wanted) > 10 * _SAME_TIME * times[-1]) | (places == 0)).any():
-        raise InputError(
-            name, f"{name} must fall on days that closes has; got the time {wanted[astray][0]:.6g}"
-        )
+        raise must(name, f"fall on days that closes has; got the time {wanted[astray][0]:.6g}")
     return np.isin(np.arange(times.size), places)
-
-
-def daily(maturity: float) -> int:
-    return max(math.ceil(252 * maturity - 1e-6), 1)
-
-
-def read_closes(closes: Any) -> tuple[Array | None, Array]:
-    """The times, if `closes` has dates, and the prices as (times, paths)."""
-    dates = getattr(closes, "dates", None)
-    prices = money("a close").read("closes", closes if dates is None else closes.prices)
-    assert prices is not None
-    if prices.ndim not in (1, 2) or prices.shape[-1] < 2 or not prices.size:
-        allowed = (
-            "Closes, or an array with a row for each path, that holds today's price and at least one more"
-        )
-        raise InputError("closes", f"closes must be {allowed}; got shape {np.shape(prices)}")
-    times = None if dates is None else (dates - dates[0]) / np.timedelta64(365, "D")
-    return times, np.atleast_2d(prices).T

@@ -3,8 +3,9 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._engine.contract import Contract, Kink
+from .._engine.contract import Contract
 from .._engine.features import extreme_kinks, pin_extreme
+from .._engine.kinks import Kink
 from .._inputs.rules import Real, money
 from .._inputs.terms import Terms
 from .._models.black_scholes import distance, intrinsic, log_drift

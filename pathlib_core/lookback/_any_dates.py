@@ -6,10 +6,10 @@ over x > h. One backward solve gives that chance for every distance at once.
 
 import numpy as np
 
-from .._engine.on_dates import is_sure, last, sharing_a_law
 from .._inputs.schedule import date_times
 from .._inputs.terms import Terms
-from .._numerics.induction import Induction
+from .._models.european import sharing_a_law
+from .._numerics.induction import Induction, last
 from .._numerics.jump_diffusion import JumpDiffusion
 from .._numerics.machine import tabulate_steady
 from .._numerics.types import Array
@@ -31,7 +31,7 @@ def excess_value(terms: Terms, level: Array, side: int, *, with_final: bool) -> 
 
 def _excess(law: JumpDiffusion, times: Array, heights: Array, side: int) -> Array:
     walk = law if side > 0 else law.mirrored()
-    sure = is_sure(law, times[-1])
+    sure = law.is_sure(times[-1])
     # Up to here, the first or the last date alone is sure to pass.
     passed = max(walk.drift * time if sure else walk.step(time).span[0] for time in times[[0, -1]])
     unsure = np.maximum(heights, passed)

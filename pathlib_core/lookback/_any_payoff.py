@@ -13,8 +13,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._engine.contract import read_in_market
-from .._inputs.errors import InputError
-from .._inputs.rules import Rule, Series, money, watching_dates
+from .._inputs.errors import InputError, must
+from .._inputs.rules import Rule, Series, money, returned, watching_dates
+from .._inputs.schedule import MOST_DATES
 from .._inputs.terms import Terms
 from .._models.black_scholes import distance, log_drift
 from .._models.market import Market
@@ -23,7 +24,6 @@ from .._numerics.errors import ConvergenceError
 from .._numerics.instants import INSTANT
 from .._numerics.normal import normal_pdf
 from .._numerics.quadrature import composite, gauss
-from .._numerics.random_walk import MOST_DATES
 from .._numerics.reflection import survivor_density
 from .._numerics.special import ndtr
 from .._numerics.types import Array, Result
@@ -137,24 +137,16 @@ def _value(row: Terms, payoff: Payoff) -> float:
 
     def paid(highest: Array, end: Array) -> Array:
         prices = np.broadcast_arrays(*(row.spot * np.exp(tilt * x) for x in (highest, end)))
-        amounts = np.asarray(payoff(*prices))
-        if amounts.dtype.kind not in "biuf" or amounts.shape not in ((), end.shape):
-            raise InputError(
-                "payoff", "payoff must return one real number for each pair of prices in its two arrays"
-            )
-        if not np.isfinite(amounts).all():
-            raise InputError("payoff", "payoff must be finite at every pair of positive prices")
-        return np.broadcast_to(amounts.astype(float), end.shape)
+        return np.broadcast_to(
+            returned("payoff", payoff(*prices), "pair of prices", end.shape, ()), end.shape
+        )
 
     if unit == 0:
         return float(paid(np.zeros(1), np.zeros(1))[0])
     pull = max(abs(drift), abs(drift + tilt))
     if pull * math.sqrt(dates) > _MOST_DRIFT:
-        raise InputError(
-            "volatility",
-            f"(|rate - dividend| / volatility + volatility / 2) √maturity must be at most {_MOST_DRIFT}; "
-            f"got {pull * math.sqrt(dates):.3g}",
-        )
+        limit = f"(|rate - dividend| / volatility + volatility / 2) √maturity must be at most {_MOST_DRIFT}"
+        raise InputError("volatility", f"{limit}; got {pull * math.sqrt(dates):.3g}")
     breaks = np.unique(distance(row, row.breaks)) / unit if row.given("breaks") else np.zeros(0)
     problem, previous = _Problem(paid, breaks, dates, row.side, drift, pull), np.inf
     for order in _ORDERS:
@@ -216,11 +208,9 @@ def quasi_maximum_value(
     8.5068
     """
     if not callable(payoff):
-        raise InputError(
-            "payoff", f"payoff must be a function of the highest and the final price; got {payoff!r}"
-        )
+        raise must("payoff", "be a function of the highest and the final price", payoff)
     require_model(market, (Market,))
     terms = read_in_market(market, dict(maturity=maturity, dates=dates, side=side, breaks=breaks), _RULES)
     if terms.given("breaks") and terms.breaks.size > _MOST_BREAKS:
-        raise InputError("breaks", f"breaks must hold at most {_MOST_BREAKS} prices; got {terms.breaks.size}")
+        raise must("breaks", f"hold at most {_MOST_BREAKS} prices; got {terms.breaks.size}")
     return terms.shaped(terms.evaluate(lambda one: np.array(_value(one.row(0), payoff)), chunk=1))

@@ -6,11 +6,12 @@ mirror image: `side` is +1 or -1, and multiplies the path.
 
 import numpy as np
 
+from .._inputs.schedule import MOST_DATES
 from .._inputs.terms import Terms
 from .._models.black_scholes import distance, log_drift
 from .._numerics.normal import ROOT_2PI, rayleigh_tail, scaled_tail
 from .._numerics.quadrature import gauss
-from .._numerics.random_walk import MOST_DATES, step_deviation, tilted_retreat
+from .._numerics.random_walk import step_deviation, tilted_retreat
 from .._numerics.special import ndtr
 from .._numerics.types import Array
 from ._spitzer import law_at_zero, maximum_less_end
@@ -55,14 +56,13 @@ def _on_dates(walks: Terms, dates: int) -> Array:
     if dates > MOST_DATES:
         message = f"dates must be at most {MOST_DATES:,} unless the extreme so far is today's spot"
         walks.require(walks.height == 0, message, "extreme", "spot", argument="dates")
-    premium = np.empty(walks.size)
-    for rows, alike in walks.groups("drift", "tilt"):
-        tilt, drift, fresh = float(alike.tilt[0]), float(alike.drift[0]), alike.height == 0
-        if fresh.any():
-            premium[rows[fresh]] = maximum_less_end(tilt, drift, dates)
-        if not fresh.all():
-            premium[rows[~fresh]] = tilted_retreat(alike.height[~fresh], tilt, drift, dates)
-    return premium
+
+    def of_one_walk(alike: Terms) -> Array:
+        walk = float(alike.tilt[0]), float(alike.drift[0]), dates
+        fresh = alike.only(alike.height == 0, lambda _: maximum_less_end(*walk))
+        return fresh + alike.only(alike.height != 0, lambda seasoned: tilted_retreat(seasoned.height, *walk))
+
+    return walks.by_group(of_one_walk, "drift", "tilt")
 
 
 def slopes_on_the_extreme(terms: Terms, side: int) -> tuple[Array, Array]:

@@ -3,16 +3,15 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._engine.contract import Contract, Kink
+from .._engine.contract import Contract
 from .._engine.features import extreme_kinks, further, pin_extreme
-from .._engine.on_dates import DATES, require_dates
-from .._inputs.errors import InputError
+from .._engine.kinks import Kink
+from .._inputs.errors import must
 from .._inputs.rules import money
-from .._inputs.schedule import Schedule, date_count
+from .._inputs.schedule import DATES, MOST_DATES, Schedule, date_count, require_dates
 from .._inputs.terms import Terms
 from .._models.black_scholes import intrinsic, vanilla_value
 from .._models.model import Model
-from .._numerics.random_walk import MOST_DATES
 from .._numerics.types import Array, Result
 from .._paths.paths import Paths
 from ._any_dates import excess_value
@@ -38,7 +37,7 @@ def _dated_floating_value(terms: Terms) -> Array:
     if _on_a_strip(terms):
         return floating_value(terms)
     if date_count(terms.dates) > MOST_DATES:
-        raise InputError("dates", f"dates must be at most {MOST_DATES:,} for a list, or under jumps")
+        raise must("dates", f"be at most {MOST_DATES:,} for a list, or under jumps")
     forward = terms.spot * np.exp(-terms.dividend * terms.maturity)
     locked_in = terms.sign * (forward - terms.extreme * np.exp(-terms.rate * terms.maturity))
     return locked_in + excess_value(terms, terms.extreme, -terms.sign, with_final=True)

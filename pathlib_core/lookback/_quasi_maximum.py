@@ -13,13 +13,14 @@ from numpy.typing import ArrayLike
 
 from .._engine.contract import Contract
 from .._inputs.rules import Choice, watching_dates
+from .._inputs.schedule import MOST_DATES
 from .._inputs.terms import Terms
 from .._models.black_scholes import log_drift
 from .._models.market import Market
 from .._models.model import require_model
-from .._numerics.normal import normal_pdf
+from .._numerics.normal import REACH, normal_pdf
 from .._numerics.quadrature import gauss
-from .._numerics.random_walk import MOST_DATES, REACH, step_deviation
+from .._numerics.random_walk import step_deviation
 from .._numerics.reflection import touches
 from .._numerics.types import Array, Result
 from .._paths.bridge import bridge_maximum
@@ -36,9 +37,9 @@ def _quasi_maximum(terms: Terms, side: str, dates: int) -> Array:
     """Today's value of the price at the quasi-maximum, paid at maturity."""
     unit = step_deviation(terms.maturity, dates)
     walks = terms.replace(drift=log_drift(terms) * unit, tilt=terms.volatility * unit)
-    mean = np.empty(terms.size)
-    for rows, alike in walks.groups("drift", "tilt"):
-        mean[rows] = _moment(float(alike.tilt[0]), float(alike.drift[0]), dates, side)
+    mean = walks.by_group(
+        lambda t: _moment(float(t.tilt[0]), float(t.drift[0]), dates, side), "drift", "tilt"
+    )
     return terms.spot * np.exp(-terms.rate * terms.maturity) * mean
 
 

@@ -6,9 +6,8 @@ from numpy.typing import ArrayLike
 from .._engine.contract import Contract
 from .._engine.dated_clocks import clocked_price, with_dates
 from .._engine.features import barrier_side, by_parity, clock_kinks, has_rung, knocks_in, touch_time
-from .._engine.on_dates import DATES
 from .._inputs.rules import like
-from .._inputs.schedule import window_slack
+from .._inputs.schedule import DATES, window_slack
 from .._inputs.terms import Terms
 from .._models.black_scholes import distance, intrinsic, option_value, vanilla_value
 from .._models.model import Model

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from .._inputs.errors import InputError
+from .._inputs.errors import must
 from .._inputs.terms import Terms
 from .._models.black_scholes import intrinsic, log_drift
 from .._numerics.instants import INSTANT, TIE
@@ -36,7 +36,7 @@ def payoff(paths: Paths, terms: Terms) -> Array:
         walk.ask(Question("steps", STEPS))
     points = (walk.x[:-1] + walk.x[1:]) / 2 if paths.dates is None else walk.x[1 : paths.dates.size + 1]
     if not points.size:
-        raise InputError("dates", "dates must not be empty: a quantile needs a close")
+        raise must("dates", "not be empty: a quantile needs a close")
     life = max(paths.maturity, INSTANT)
     step, past = life / len(points), walk.level(prices)
     counted = np.linspace(0, terms.elapsed, past.size + 1)

@@ -5,7 +5,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._engine.contract import Contract, Kink, room
+from .._engine.contract import Contract
+from .._engine.kinks import Kink, room
 from .._inputs.rules import Rule, Series, like, money
 from .._inputs.terms import Terms, read
 from .._models.black_scholes import intrinsic, log_drift
@@ -99,7 +100,7 @@ def _moves_by_strike(terms: Terms, history: History, stretches: Any) -> Array:
     whole, first = np.zeros(history.count + 1), terms.replace(strike=0.0 if terms.sign > 0 else np.inf)
     for start in range(0, stretches.size, _BLOCK):
         block = stretches[start : start + _BLOCK]
-        whole[block] = _moves(first.where(np.zeros(block.size, int)), history, block)
+        whole[block] = _moves(first.where(np.zeros_like(block)), history, block)
     before = np.r_[0, whole.cumsum()]
     in_the_money = before[-1] - before[own + 1] if terms.sign > 0 else before[own]
     return in_the_money + np.where(np.isin(own, stretches), _moves(terms, history, own), 0)

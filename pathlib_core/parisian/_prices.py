@@ -8,9 +8,9 @@ from numpy.typing import ArrayLike
 from .._engine.contract import Contract
 from .._engine.dated_clocks import clocked_price, with_dates
 from .._engine.features import clock_kinks, parisian_time, require_band, require_stay
-from .._engine.on_dates import DATES
 from .._engine.rebates import knocked_payoff, with_rebate
 from .._inputs.rules import IN_OR_OUT, STANDARD
+from .._inputs.schedule import DATES
 from .._inputs.terms import Terms
 from .._models.model import Model
 from .._numerics.types import Array, Result
