@@ -9,7 +9,7 @@ from scipy.integrate import quad
 from scipy.linalg import expm
 from scipy.stats import ncx2
 
-from pathlib_core import Market, asian, barrier, parisian, vanilla
+from pathlib_core import InputError, Market, asian, barrier, parisian, vanilla
 from pathlib_core._numerics.quadrature import composite, gauss
 from pathlib_core._paths.visits import visits_to_zero
 from pathlib_core.papers import chesney
@@ -225,5 +225,5 @@ def test_the_spread_transform_matches_a_simulation(a, other_a, k):
     ],
 )
 def test_bad_arguments_are_named(call, message):
-    with pytest.raises(ValueError, match=message):
+    with pytest.raises(InputError, match=message):
         call()

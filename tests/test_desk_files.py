@@ -19,7 +19,7 @@ from pathlib_core import (
     parisian,
     vanilla,
 )
-from pathlib_core.desk import _portfolio, _trade
+from pathlib_core.desk import _portfolio, _replay
 from pathlib_core.desk._widgets import DeskWidgets
 from pathlib_core.desk.hosting import answer, files, forms
 
@@ -158,7 +158,7 @@ def test_the_history_shows_the_marked_days_and_the_clock():
 
 
 def test_the_value_on_each_day_uses_only_the_closes_known_by_then(monkeypatch):
-    monkeypatch.setattr(_trade, "_STEP_SECONDS", 0)
+    monkeypatch.setattr(_replay, "_STEP_SECONDS", 0)
     replies = [ask("life", "dated.trigger_price", count="3", among="3") for _ in range(7)]
     assert [reply["more"] for reply in replies] == [True] * 6 + [False]
     expected = [

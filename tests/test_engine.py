@@ -80,6 +80,16 @@ def test_a_term_without_a_rule_is_refused_when_the_pricer_is_made():
         Contract(value=np.sin, payoff=np.sin).pricer(lambda market, *, maturity, coupon: None)
 
 
+@pytest.mark.parametrize(
+    "pricer", [lambda market, *, maturity, life: None, lambda market, *, maturity, size: None]
+)
+def test_a_term_that_terms_would_hide_is_refused_when_the_pricer_is_made(pricer):
+    contract = Contract(value=np.sin, payoff=np.sin, rules=dict(life=Real("a life"), size=Real("a size")))
+    with pytest.raises(InputError, match="cannot be the name of a term") as refusal:
+        contract.pricer(pricer)
+    assert refusal.value.argument in ("life", "size")
+
+
 def test_a_missing_or_unknown_term_is_pythons_own_error():
     with pytest.raises(TypeError, match=r"price\(\) missing .* 'maturity'"):
         vanilla.price(MARKET, strike=100)

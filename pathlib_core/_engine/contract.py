@@ -106,10 +106,10 @@ class Contract:
     def pricer(self, function: _P) -> _P:
         """Decorates a function that has only a signature and a docstring, and makes it price this contract."""
         names = list(inspect.signature(function).parameters)
-        for name in names:
-            if name != "market" and hasattr(Terms({}, {}, ()), name):
+        for name in (name for name in names if name != "market"):
+            if name in dir(Terms({}, {}, ())):
                 raise InputError(name, f"{name} cannot be the name of a term: Terms has a {name} of its own")
-            if name != "market" and name not in self.rules and name not in STANDARD:
+            if name not in self.rules and name not in STANDARD:
                 raise must("rules", f"say what {name} may be, as Real('its meaning', low=0) does")
 
         @wraps(function)

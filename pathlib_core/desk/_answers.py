@@ -1,7 +1,6 @@
 """The desk's answers to a filled form. The site and JupyterLab both ask here, and only show what comes back."""
 
 import re
-import reprlib
 from collections.abc import Mapping
 from datetime import date
 from functools import cached_property
@@ -13,6 +12,7 @@ from ._curve import curve, solve
 from ._files import contents
 from ._form import PATHS, Field, forms, label
 from ._portfolio import portfolio
+from ._replay import history, life, status
 from ._sheet import Sheet
 from ._ticket import Ticket
 from ._trade import Trade
@@ -38,11 +38,7 @@ def answer(
     if question == "trades":
         return _trades(entries, file)
     if not (form := forms().get(contract)):
-        return {
-            "problems": {
-                "contract": f"contract must be one of {', '.join(forms())}; got {reprlib.repr(contract)}"
-            }
-        }
+        return {"problems": {"contract": str(must("contract", f"be one of {', '.join(forms())}", contract))}}
     if question not in _QUESTIONS:
         raise must("question", f"be one of {', '.join(_QUESTIONS)}", question)
     sheet = Sheet(form, entries)
@@ -51,7 +47,7 @@ def answer(
     if question == "price":
         trade = vars(asked).get("trade")
         reply |= {"filled": trade.filled if trade else {}, "pinned": {} if trade else sheet.pinned}
-        reply["unasked"] = ["history"] * bool(trade) + reply.get("unasked", [])
+        reply["unasked"] = (["history"] if trade else []) + reply.get("unasked", [])
     reply |= {"readings": sheet.readings, "offers": sheet.offers, "doubts": _in_words(sheet.doubts)}
     return reply | {"problems": _in_words(sheet.problems)} if sheet.problems else reply
 
@@ -70,9 +66,8 @@ def _trades(entries: Mapping[str, str], file: bytes | None) -> dict[str, Any]:
     try:
         if (data := contents("trades", entries, file)) is None:
             raise InputError("trades", "Choose a file of trades, or paste them.")
-        return portfolio(
-            data, entries.get("valuation_date", "").strip() or date.today().isoformat()
-        ).advance()
+        valuation_date = entries.get("valuation_date", "").strip() or date.today().isoformat()
+        return portfolio(data, valuation_date).advance()
     except ValueError as error:
         return {"problems": _in_words({"trades": str(error).replace("prices as", "trades as")})}
 
@@ -99,38 +94,25 @@ class _Asked:
         return self._ticket
 
     def price(self) -> dict[str, Any]:
-        status, life = (self.trade.status(), ["life"]) if self.trade else ("", [])
-        if not (ticket := self._ticket):
-            return {
-                "price": "0",
-                **self.python(),
-                "status": status,
-                "quick": True,
-                "unasked": life * (not self.sheet.form.contract._costly),
-            }
-        value, quick = ticket.timed_price()
-        offered = dict(greeks=ticket.form.has_market, curve=not self.trade, solve=self.sheet.text("quote"))
-        cheap = [
-            name for name, suits in (offered | dict(check=ticket.has_short_paths, life=life)).items() if suits
-        ]
-        reply = {
-            "price": fixed(value, ticket.decimals()),
-            "status": status,
-            "quick": quick,
-            "unasked": cheap * quick,
-        }
-        return reply | self.python()
+        if ticket := self._ticket:
+            value, quick = ticket.timed_price()
+            price, quoted = fixed(value, ticket.decimals()), bool(self.sheet.text("quote"))
+            cheap = dict(greeks=ticket.form.has_market, curve=not self.trade, solve=quoted)
+            cheap |= dict(check=ticket.has_short_paths, life=bool(self.trade))
+        else:
+            price, quick, cheap = "0", True, dict(life=not self.sheet.form.contract._costly)
+        unasked = [name for name, suits in cheap.items() if suits and quick]
+        said = status(self.trade) if self.trade else ""
+        return {"price": price, "status": said, "quick": quick, "unasked": unasked, **self.python()}
 
     def python(self) -> dict[str, Any]:
         # A fault in these fields is reported with the answers that they belong to.
         spare = Sheet(self.sheet.form, self.sheet.entries)
         paths = spare.attempt(lambda: spare.extra("paths")) or PATHS.default
         spare.problems.clear()
-        sought = (
-            spare.attempt(lambda: (spare.extra("solve_for"), spare.extra("quote")))
-            if "quote" in spare.form.extras
-            else None
-        )
+        sought = None
+        if "quote" in spare.form.extras:
+            sought = spare.attempt(lambda: (spare.extra("solve_for"), spare.extra("quote")))
         return {"python": self._ticket.python(paths, sought) if self._ticket else "# It has knocked out."}
 
     def greeks(self) -> dict[str, Any]:
@@ -149,32 +131,22 @@ class _Asked:
         return curve(self.sheet, self.ticket, self._free("curve"))
 
     def solve(self) -> dict[str, Any]:
-        name = self.sheet.extra("solve_for")
-        if not self.sheet.text(name) and self.sheet.form.fields[name].required and not self.trade:
+        field = self.sheet.form.fields[name := self.sheet.extra("solve_for")]
+        if not self.sheet.text(name) and field.required and not self.trade:
             # What is sought may be left blank.
-            self.sheet.entries = {
-                **self.sheet.entries,
-                name: self.sheet.form.fields[name].describe()["example"],
-            }
+            self.sheet.entries = {**self.sheet.entries, name: field.describe()["example"]}
         return solve(self.ticket, self._free("solve_for"), self.sheet.extra("quote"))
 
     def _free(self, chooser: str) -> Field:
         """The term that is to vary."""
         name, fields = self.sheet.extra(chooser), self.ticket.form.fields
+        words = label(name).lower()
         if name not in fields or (name == "dates" and self.trade):
-            raise InputError(
-                chooser, f"The {label(name).lower()} cannot vary in this trade. Choose another term."
-            )
-        if (
-            self.trade
-            and "knock" in fields
-            and "past" not in fields
-            and re.match("barrier|lower|upper|window", name)
-        ):
+            raise InputError(chooser, f"The {words} cannot vary in this trade. Choose another term.")
+        has_a_clock = self.trade and "knock" in fields and "past" not in fields
+        if has_a_clock and re.match("barrier|lower|upper|window", name):
             remedy = "Remove the file to vary it, or use the trigger on closes"
-            raise InputError(
-                chooser, f"Another {label(name).lower()} would give this trade another past. {remedy}."
-            )
+            raise InputError(chooser, f"Another {words} would give this trade another past. {remedy}.")
         return fields[name]
 
     def _required_trade(self) -> Trade:
@@ -183,7 +155,7 @@ class _Asked:
         return self.trade
 
     def history(self) -> dict[str, Any]:
-        return self._required_trade().history()
+        return history(self._required_trade())
 
     def life(self) -> dict[str, Any]:
-        return self._required_trade().life()
+        return life(self._required_trade())

@@ -57,19 +57,19 @@ def read_trades(data: bytes, valuation_date: str) -> tuple[list[Row], list[str]]
     every = forms()
     contracts = {_key(word): form for form in every.values() for word in (form.entry.title, form.name)}
     contracts["vanilla"] = every["vanilla.price"]
-    terms = {name for form in every.values() for name in form.fields} | {
+    terms = [
+        *(name for form in every.values() for name in form.fields),
         "valuation_date",
         "holidays",
         "start_date",
-    }
+    ]
     known = {_key(word): name for name in terms for word in (name, label(name))}
     known |= {_key(word): name for name, words in _ALIASES.items() for word in words.split(",")}
 
     table = list(islice(plain_sheet(text_of(data, None, [])), 2 * MOST_TRADES))
     named = ({known.get(_key(cell)) for cell in cells} for _, cells in table)
-    if (
-        top := next((i for i, names in enumerate(named) if len(names) > 2 and "contract" in names), None)
-    ) is None:
+    top = next((i for i, names in enumerate(named) if len(names) > 2 and "contract" in names), None)
+    if top is None:
         raise InputError(
             "trades", "The file needs a header row with a column named contract, as the sample has."
         )
@@ -95,8 +95,9 @@ def read_trades(data: bytes, valuation_date: str) -> tuple[list[Row], list[str]]
         for i, title in enumerate(header)
         if not names[i] and columns[i]
     ]
-    notes = [f"Columns ignored: {', '.join(ignored)}."] * bool(ignored)
-    notes += ["With no column named quantity, each is one unit."] * ("quantity" not in names)
+    notes = [f"Columns ignored: {', '.join(ignored)}."] if ignored else []
+    if "quantity" not in names:
+        notes.append("With no column named quantity, each is one unit.")
     numeric = [
         cell for name, cells in zip(names, columns, strict=True) if name not in ("", "name") for cell in cells
     ]
@@ -163,11 +164,9 @@ def _grouping_mark(cells: list[str]) -> str:
 def _cell(name: str, text: str, unit: str, group: str, day_first: bool | None) -> str:
     if name in ("name", "underlying", "contract"):
         return text
-    text = (
-        ""
-        if text in _NOTHING
-        else re.sub(r"^\((.*)\)$|^([\d.,]+)-$", r"-\1\2", re.sub(r"[$€£¥]", "", text)).strip()
-    )
+    text = "" if text in _NOTHING else re.sub(r"[$€£¥]", "", text)
+    # An accountant's minus sign: in brackets, or after the number.
+    text = re.sub(r"^\((.*)\)$|^([\d.,]+)-$", r"-\1\2", text).strip()
     if group and re.fullmatch(r"[+-]?[1-9]\d{0,2}[.,]\d{3}", text):
         text = text.replace(group, "").replace(",", ".")
     if day_first is not None and (when := (readings(text) or {}).get(day_first)):

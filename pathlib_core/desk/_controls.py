@@ -12,6 +12,7 @@ import ipywidgets as widgets
 from ._answers import answer
 from ._files import files
 from ._form import TRADES
+from ._portfolio import said
 
 STYLE = """<style>
 .desk .widget-html-content { line-height: 1.35; overflow-wrap: anywhere; }
@@ -32,10 +33,6 @@ STYLE = """<style>
 </style>"""
 
 
-def said(text: str, kind: str = "") -> str:
-    return f'<div class="{kind}">{escape(text)}</div>' if text else ""
-
-
 def button(text: str, action: Callable[[], None]) -> Any:
     made = widgets.Button(description=text, layout=dict(width="auto"))
     made.on_click(lambda _: action())
@@ -49,7 +46,7 @@ def row(*children: Any, align: str = "flex-start") -> Any:
 class Entry:
     def __init__(self, field: dict[str, Any], text: str, changed: Callable[["Entry"], None]) -> None:
         self.field, self.is_filled, self._changed = field, False, changed
-        label = field["label"] + f" ({field['unit']})" * bool(field["unit"])
+        label = f"{field['label']} ({field['unit']})" if field["unit"] else field["label"]
         common = dict(
             value=text,
             description=label,
@@ -109,10 +106,8 @@ class Picker:
 
     def __init__(self, field: dict[str, Any], changed: Callable[[], None]) -> None:
         self.file: bytes | None = None
-        self.entry, self._changed = (
-            Entry(field, "", lambda entry: self.hold(None, pasted=entry.text)),
-            changed,
-        )
+        self._changed = changed
+        self.entry = Entry(field, "", lambda entry: self.hold(None, pasted=entry.text))
         kind, self._name = files()[field["name"]], widgets.HTML()
         self.upload = widgets.FileUpload(description=kind["choose"], layout=dict(width="auto"))
         self.upload.observe(self._uploaded, "value")
@@ -181,10 +176,7 @@ class Trades:
             )
         if not reply.get("more"):
             return self._stop()
-        self.progress.value, self.progress.layout.visibility, self.button.description = (
-            done / count,
-            None,
-            "Stop",
-        )
+        self.progress.value, self.progress.layout.visibility = done / count, None
+        self.button.description = "Stop"
         # Between steps the kernel is free to hear Stop.
         self._next = asyncio.get_running_loop().call_later(0.05, self._step)

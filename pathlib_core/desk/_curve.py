@@ -49,9 +49,8 @@ def curve(sheet: Sheet, ticket: Ticket, field: Field) -> dict[str, Any]:
         raise ValueError(f"There is no curve, as the other terms rule out this range: {refusals[0]}")
 
     words, unit = field.label.lower(), ticket.form.contract.unit.replace("money", "currency")
-    panel = Panel(
-        x=words + f" ({field.describe()['unit']})" * bool(field.unit), y=f"price ({unit or 'no unit'})"
-    )
+    x = f"{words} ({field.describe()['unit']})" if field.unit else words
+    panel = Panel(x=x, y=f"price ({unit or 'no unit'})")
     panel.line(xs, prices, ticket.form.entry.title)
     if (here := ticket.values[name]) is not None and np.isscalar(here) and low <= here <= high:
         panel.points(here, ticket.price(), "your terms")
@@ -65,9 +64,8 @@ def curve(sheet: Sheet, ticket: Ticket, field: Field) -> dict[str, Any]:
 def _usual_range(ticket: Ticket, field: Field) -> tuple[float, float]:
     value, rule = ticket.values[field.name], field.rule
     if not isinstance(rule, Real):
-        return 1, min(
-            2 * ((len(value) if isinstance(value, list) else value) or 26), getattr(rule, "high", 52)
-        )
+        count = len(value) if isinstance(value, list) else value
+        return 1, min(2 * (count or 26), getattr(rule, "high", 52))
     if field.name in ("elapsed", "stay") and ticket.values.get("window"):
         low, high = 0.0, ticket.values["window"]
     elif rule.unit == "money":

@@ -71,6 +71,7 @@ class Field:
         example = (
             f"{100 * self.example:g}%" if self.unit == "per year" and self.example else as_text(self.example)
         )
+        none = "none" if self.section in ("terms", "under_way") else ""
         return dict(
             name=self.name,
             label=self.label,
@@ -80,9 +81,7 @@ class Field:
             options=[[a, re.sub(r"^(up|down)-", r"\1-and-", b)] for a, b in zip(options, words, strict=True)],
             lines=2 if isinstance(self.rule, Series) else getattr(self.rule, "lines", 1),
             default=default,
-            blank=""
-            if self.required
-            else default or BLANKS.get(self.name, "none" * (self.section in _TERMS)),
+            blank="" if self.required else default or BLANKS.get(self.name, none),
             example=example,
             on_demand=self.section == "file" and self.name in SETTLERS,
             from_file=self.is_from_file,
@@ -97,7 +96,6 @@ class Field:
         return f"{example}%" if self.unit == "money" and self.example else example
 
 
-_TERMS = ("terms", "under_way")
 PATHS = Field("paths", Count("", 10**7, low=1000), "check", 20_000, 20_000)
 TRADES = Field("trades", Text("", 3), "trades")
 _VALUATION = Field("valuation_date", Text("dates are counted from this day, 365 to a year"), "calendar")

@@ -5,7 +5,7 @@ import io
 import math
 import re
 import time
-from collections import defaultdict
+from collections import Counter
 from dataclasses import dataclass, field
 from functools import lru_cache
 from html import escape
@@ -35,19 +35,17 @@ class _Line:
 
 
 def _priced(row: Row) -> _Line:
-    line = _Line(
-        row.name, row.form.entry.title if row.form else "", underlying=row.underlying, message=row.problem
-    )
+    title = row.form.entry.title if row.form else ""
+    line = _Line(row.name, title, underlying=row.underlying, message=row.problem)
     if not row.form or row.problem:
         return line
     sheet = Sheet(row.form, row.entries)
 
     def price() -> None:
         ticket = sheet.ticket()
-        given = {
-            name: v for name, v in ticket.values.items() if sheet.text(name) and name in sheet.form.fields
-        }
-        line.terms = ", ".join(f"{name} {_brief(value)}" for name, value in given.items())
+        given = [name for name in ticket.values if sheet.text(name)]
+        line.terms = ", ".join(f"{name} {_brief(ticket.values[name])}" for name in given)
+        line.terms += "".join(f", on {day}" for day in sheet.pinned.values())
         lost = math.ceil(math.log10(max(abs(row.quantity), 1)))
         value = ticket.price()
         line.numbers["quantity"] = row.quantity, len(f"{row.quantity:.8f}".rstrip("0").partition(".")[2])
@@ -61,7 +59,6 @@ def _priced(row: Row) -> _Line:
         sheet.attempt(price)
     except Exception as error:  # A reader's own contract may raise anything, and must stop no other row.
         sheet.problems[""] = f"{type(error).__name__}: {error}"
-    line.terms += "".join(f", on {day}" for day in sheet.pinned.values()) * bool(line.terms)
     line.message = ". ".join(filter(None, [*sheet.problems.values(), *sheet.doubts.values(), row.doubt]))
     return line
 
@@ -96,25 +93,21 @@ class Portfolio:
             if time.perf_counter() > deadline:
                 break
         totals, bad = self._totals(), sum("value" not in line.numbers for line in self.lines)
-        said = (
-            f"{len(self.lines) - bad:,} of {len(self.rows):,} trades priced"
-            + f", and {bad:,} refused" * bool(bad)
-        )
+        refused = f", and {bad:,} refused" if bad else ""
+        summary = f"{len(self.lines) - bad:,} of {len(self.rows):,} trades priced{refused}"
         waiting = [_Line(row.name, message="not priced: stopped") for row in self.rows[len(self.lines) :]]
         if not waiting:
             portfolio.cache_clear()
         return {
             "more": bool(waiting),
-            "trades": " ".join([f"{said}.", *self.notes]),
+            "trades": " ".join([f"{summary}.", *self.notes]),
             "progress": [len(self.lines), len(self.rows)],
             "table": _html(self.lines, totals),
             "csv": _csv([*self.lines, *waiting, *totals]),
         }
 
     def _totals(self) -> list[_Line]:
-        counts: dict[str, int] = defaultdict(int)
-        for row in self.rows:
-            counts[row.underlying] += 1
+        counts = Counter(row.underlying for row in self.rows)
         whole = _total("Total", self.lines, len(self.rows))
         if len(counts) == 1:
             if len({row.entries["spot"] for row in self.rows if "spot" in row.entries}) > 1:
@@ -124,17 +117,11 @@ class Portfolio:
             return [whole]
         # Shares of different assets do not add up.
         whole.numbers = {key: x for key, x in whole.numbers.items() if key not in ("delta", "gamma")}
-        return [
-            *(
-                _total(
-                    f"Total, {name or 'others'}",
-                    [line for line in self.lines if line.underlying == name],
-                    count,
-                )
-                for name, count in counts.items()
-            ),
-            whole,
-        ]
+        totals = []
+        for name, count in counts.items():
+            lines = [line for line in self.lines if line.underlying == name]
+            totals.append(_total(f"Total, {name or 'others'}", lines, count))
+        return [*totals, whole]
 
 
 # The latest file's work is kept, so that each request goes on from the one before.
@@ -143,33 +130,30 @@ portfolio = lru_cache(1)(Portfolio)
 _NUMBERS = ("quantity", "price", *_SUMMED)
 
 
+def said(text: str, kind: str = "") -> str:
+    """A reader's or our own text as a line of HTML, if there is any."""
+    return f'<div class="{kind}">{escape(text)}</div>' if text else ""
+
+
 def _html(lines: list[_Line], totals: list[_Line]) -> str:
     def shown(line: _Line, key: str) -> str:
-        value, decimals = line.numbers.get(key, (None, 0))
-        return (
-            ""
-            if value is None
-            else re.sub(r"\d+", lambda n: f"{int(n[0]):,}", fixed(value, decimals), count=1)
-        )
+        text = fixed(*line.numbers[key]) if key in line.numbers else ""
+        return re.sub(r"\d+", lambda digits: f"{int(digits[0]):,}", text, count=1)
 
     def rows(line: _Line, is_total: bool) -> str:
         about = escape(line.terms if is_total else line.contract)
         cells = "".join(f"<td>{shown(line, key)}</td>" for key in _NUMBERS)
         head = f'<th scope="row">{escape(line.name)}<br><small>{about}</small></th>'
-        notes = {
-            "desk-terms": line.terms * (not is_total),
-            "desk-doubt" if line.numbers else "desk-problem": line.message,
-        }
-        under = "".join(f'<div class="{kind}">{escape(text)}</div>' for kind, text in notes.items() if text)
-        return f"<tr>{head}{cells}</tr>" + f'<tr class="desk-under"><td colspan="9">{under}</td></tr>' * bool(
-            under
+        under = said("" if is_total else line.terms, "desk-terms")
+        under += said(line.message, "desk-doubt" if line.numbers else "desk-problem")
+        return f"<tr>{head}{cells}</tr>" + (
+            under and f'<tr class="desk-under"><td colspan="9">{under}</td></tr>'
         )
 
     head = "".join(f'<th scope="col">{name.capitalize()}</th>' for name in ("trade", *_NUMBERS))
-    body = "".join(
-        [*(rows(line, True) for line in totals), "</tbody><tbody>", *(rows(line, False) for line in lines)]
-    )
-    return f'<table><thead><tr>{head}</tr></thead><tbody class="desk-totals">{body}</tbody></table>'
+    top, body = "".join(rows(line, True) for line in totals), "".join(rows(line, False) for line in lines)
+    parts = f'<thead><tr>{head}</tr></thead><tbody class="desk-totals">{top}</tbody><tbody>{body}</tbody>'
+    return f"<table>{parts}</table>"
 
 
 def _csv(lines: list[_Line]) -> str:

@@ -12,7 +12,7 @@ from .._inputs.rules import Choice, Count, Real, Series
 from .._inputs.schedule import Schedule
 from ._form import Field, Form, Text
 from ._ticket import Ticket
-from ._typed import day, in_years, items, number, numbers, prices, readings, span, spelled
+from ._typed import counted, day, in_years, items, number, numbers, prices, readings, span, spelled
 
 _T = TypeVar("_T")
 # The warnings that ask whether another unit was meant.
@@ -137,7 +137,7 @@ class Sheet:
         is_share = isinstance(field.rule, Real) and field.unit in ("", "per year")
         value = number(text, percent=is_share, whole=isinstance(field.rule, Count))
         if field.unit == "per year":
-            compounded = ", continuously compounded" * (not field.name.endswith("volatility"))
+            compounded = "" if field.name.endswith("volatility") else ", continuously compounded"
             self.readings[field.name] = f"{100 * value:.10g}% a year{compounded}"
         elif text != f"{value:.12g}":
             self.readings[field.name] = f"read as {value:.12g}"
@@ -183,11 +183,8 @@ class Sheet:
                     f"must be after {spelled(self.today)}, unless a price file is given; got {spelled(first)}"
                 )
         else:
-            times = (
-                [span(item)[0] for item in items(text)]
-                if re.search(r"[a-df-z]", text, re.I)
-                else numbers(text)
-            )
+            has_units = re.search(r"[a-df-z]", text, re.I)
+            times = [span(item)[0] for item in items(text)] if has_units else numbers(text)
             self.readings[name] = f"{len(times)} to come, the last in {in_years(max(times, default=0))}"
             return times
         self.readings[name] = listed(days)
@@ -196,7 +193,7 @@ class Sheet:
     def _series(self, name: str, text: str, spot: float | None) -> list[float]:
         if values := prices(text) if spot else numbers(text):
             low, high = min(values), max(values)
-            self.readings[name] = f"{len(values):,} number{'s' * (len(values) > 1)}, from {low:g} to {high:g}"
+            self.readings[name] = f"{counted(len(values), 'number')}, from {low:g} to {high:g}"
             if spot and not spot / 3 < low <= high < 3 * spot:
                 self.doubts[name] = f"{name} reads as {self.readings[name]}, which is far from the spot"
         return values

@@ -90,31 +90,25 @@ class Ticket:
             estimate = f"{fixed(value, places)} ± {fixed(error, places)} from {paths:,} paths"
             found = f"{estimate}: {gap / error:.1f} standard errors from the price."
         rare = "Where rare paths decide the price, too few of them misjudge both it and the error. Try more paths."
-        return f"{found} {self.form.entry.caveat or rare * is_far}".strip()
+        return f"{found} {self.form.entry.caveat or (rare if is_far else '')}".strip()
 
     def python(self, paths: int, solve: tuple[str, float] | None = None) -> str:
         name, home = self.form.name, self.form.pricer.__module__
         market, terms = self._given({})
-        model, first = self._model(market).__name__, "market, " * bool(market)
-        imports = [
-            "simulate",
-            *name.split(".")[:-1],
-            *[model, "greeks"] * bool(market),
-            *["implied"] * bool(solve),
-        ]
-        lines = [f"from {home} import {name}"] * ("." not in name and home != "__main__")
-        lines += [f"from pathlib_core import {', '.join(sorted(imports))}\n"]
-        lines += [f"market = {model}({', '.join(f'{key}={v!r}' for key, v in market.items())})"] * bool(
-            market
-        )
-        lines += ["terms = dict(", *(_argument(key, value) for key, value in terms.items()), ")"]
-        lines += [
-            f"print({name}({first}**terms))",
-            *[f"print(greeks({name}, market, **terms))"] * bool(market),
-        ]
+        model, first = self._model(market).__name__, "market, " if market else ""
+        imports, calls = ["simulate", *name.split(".")[:-1]], [f"{name}({first}**terms)"]
+        lines = ["terms = dict(", *(_argument(key, value) for key, value in terms.items()), ")"]
+        if market:
+            imports += [model, "greeks"]
+            lines.insert(0, f"market = {model}({', '.join(f'{key}={v!r}' for key, v in market.items())})")
+            calls.append(f"greeks({name}, market, **terms)")
         if solve:
-            lines += [f"print(implied({name}, market, {solve[1]!r}, {solve[0]!r}, **terms))"]
-        return "\n".join([*lines, f"print(simulate({name}, {first}paths={paths}, seed=1, **terms))"])
+            imports.append("implied")
+            calls.append(f"implied({name}, market, {solve[1]!r}, {solve[0]!r}, **terms)")
+        calls.append(f"simulate({name}, {first}paths={paths}, seed=1, **terms)")
+        own = "" if "." in name or home == "__main__" else f"from {home} import {name}\n"
+        head = f"{own}from pathlib_core import {', '.join(sorted(imports))}\n"
+        return "\n".join([head, *lines, *(f"print({call})" for call in calls)])
 
 
 def _argument(name: str, value: Any) -> str:

@@ -182,5 +182,9 @@ def items(text: str) -> list[str]:
     return [item.strip(" '\"\r") for item in parted if item.strip()]
 
 
+def counted(count: int, thing: str) -> str:
+    return f"{count:,} {thing}{'' if count == 1 else 's'}"
+
+
 def spelled(when: date) -> str:
     return f"{when.day} {when:%b} {when.year}"

@@ -12,8 +12,9 @@ import ipywidgets as widgets
 from ..figures._widgets import Picture, display_live
 from ._answers import answer
 from ._catalogue import QUESTIONS, SECTIONS
-from ._controls import STYLE, Entry, Picker, Trades, button, row, said
+from ._controls import STYLE, Entry, Picker, Trades, button, row
 from ._form import FIRST, forms
+from ._portfolio import said
 
 
 class DeskWidgets:
@@ -31,10 +32,8 @@ class DeskWidgets:
         # What the reader has typed, by name and unit. It outlives a change of contract.
         self._typed: dict[tuple[str, str], str] = {}
         pasted = next(field for field in self.forms[FIRST]["fields"] if field["name"] == "pasted")
-        self.picker, self.trades = (
-            Picker(pasted, self._follow_file),
-            Trades(lambda: self.entries["valuation_date"].text),
-        )
+        self.picker = Picker(pasted, self._follow_file)
+        self.trades = Trades(lambda: self.entries["valuation_date"].text)
         self.pays = widgets.HTML()
         self._replay: asyncio.TimerHandle | None = None
         self.rows = {name: row() for name in (*SECTIONS, *QUESTIONS)}
@@ -68,7 +67,7 @@ class DeskWidgets:
         form = self.forms[self.contract.value]
         # The chapter is there to open only beside the book's other notebooks.
         link = f' <a href="{form["chapter"]}.ipynb" target="_blank">Read the chapter</a>'
-        self.pays.value = escape(form["pays"]) + link * Path(f"{form['chapter']}.ipynb").exists()
+        self.pays.value = escape(form["pays"]) + (link if Path(f"{form['chapter']}.ipynb").exists() else "")
         self.entries = {
             field["name"]: self.picker.entry
             if field["name"] == "pasted"
@@ -92,18 +91,13 @@ class DeskWidgets:
 
     def _follow_file(self) -> None:
         """A file that comes takes over the terms that it knows. One that goes takes the terms that need it."""
-        self._choose(
-            *(
-                name
-                for name, entry in self.entries.items()
-                if (entry.field["section"] == "file" and not (self._has_file and name == "start_date"))
-                or (
-                    entry.field["from_file"]
-                    if self._has_file
-                    else entry.field["unit"] == "currency" and "%" in entry.text
-                )
-            )
-        )
+        self._choose(*filter(self._goes_with_the_file, self.entries))
+
+    def _goes_with_the_file(self, name: str) -> bool:
+        field, text = self.entries[name].field, self.entries[name].text
+        if self._has_file:
+            return field["from_file"] or (field["section"] == "file" and name != "start_date")
+        return field["section"] == "file" or (field["unit"] == "currency" and "%" in text)
 
     def _edited(self, entry: Entry) -> None:
         field = entry.field
@@ -120,7 +114,7 @@ class DeskWidgets:
         if self._replay and question in ("price", "life"):
             self._replay.cancel()
         for name in self.results if question == "price" else [question]:
-            self.results[name].value, self.shown[name].children = "Working…" * (name == question), []
+            self.results[name].value, self.shown[name].children = "Working…" if name == question else "", []
         self._answer(question)
 
     def _answer(self, question: str) -> None:
@@ -138,9 +132,8 @@ class DeskWidgets:
                 if question == "price" and not entry.text.strip():
                     entry.show(filled := reply.get("filled", {}).get(name, ""), is_filled=bool(filled))
                 is_set = entry.control.value.strip() not in ("", entry.field["default"])
-                if (entry.annotate(reply) or is_set) and isinstance(
-                    self.sections[section], widgets.Accordion
-                ):
+                must_show = entry.annotate(reply) or is_set
+                if must_show and isinstance(self.sections[section], widgets.Accordion):
                     self.sections[section].selected_index = 0
         problem = ". ".join(elsewhere.values()) or "Mend the marked fields."
         self.results[question].value = (
@@ -156,7 +149,9 @@ class DeskWidgets:
             self.shown[question].children = [picture.image]
         if reply.get("more"):
             self._replay = asyncio.get_running_loop().call_later(0.05, self._answer, question)
-        for unasked in ["python"] * (question == "price" and "python" in reply) + reply.get("unasked", []):
+        if question == "price" and "python" in reply:
+            self._ask("python")
+        for unasked in reply.get("unasked", []):
             self._ask(unasked)
 
 

@@ -7,6 +7,7 @@ from contextvars import ContextVar
 from dataclasses import dataclass
 from typing import Any
 
+from .._inputs.errors import must
 from ._panel import Panel
 from ._slider import Slider, Stop
 
@@ -80,14 +81,14 @@ def explore(**sliders: Slider) -> Callable[[Drawing], Figure]:
     """
     for name, slider in sliders.items():
         if not isinstance(slider, Slider):
-            raise ValueError(f"{name} must be a Slider; got {slider!r}")
+            raise must(name, "be a Slider", slider)
 
     def decorate(function: Drawing) -> Figure:
         try:
             inspect.signature(function).bind(**sliders)
         except TypeError as error:
-            raise ValueError(
-                f"the arguments of {function.__name__} must match its sliders: {error}"
+            raise must(
+                "function", f"have an argument for each slider: {function.__name__}: {error}"
             ) from None
         figure = Figure(function, sliders)
         if show := viewer.get():

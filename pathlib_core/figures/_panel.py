@@ -6,6 +6,7 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .._inputs.errors import must
 from .._numerics.types import Array
 
 # Okabe and Ito's colour-blind-safe palette, in the order that marks take them.
@@ -95,7 +96,7 @@ class Panel:
     def __post_init__(self) -> None:
         for name, reason in ("cut", self.cut), ("rescale", self.rescale):
             if not isinstance(reason, str):
-                raise ValueError(f"{name} must be a sentence that tells the reader why; got {reason!r}")
+                raise must(name, "be a sentence that tells the reader why", reason)
 
     def line(
         self,
@@ -134,7 +135,7 @@ class Panel:
         """Bars between `edges`, of which there is one more than `heights`."""
         arrays = _aligned(label, x=edges) | _aligned(label, y=heights)
         if arrays["x"].size != arrays["y"].size + 1:
-            raise ValueError(f"edges must have one more entry than heights in {label!r}")
+            raise must("edges", f"have one more entry than heights in {label!r}")
         return self._add("histogram", label, color, arrays)
 
     def heatmap(
@@ -146,7 +147,7 @@ class Panel:
         """
         arrays = _aligned(label, x=x) | _aligned(label, y=y)
         if np.shape(z) != (shape := (arrays["y"].size, arrays["x"].size)):
-            raise ValueError(f"z must have shape (len(y), len(x)) = {shape} in {label!r}; got {np.shape(z)}")
+            raise must("z", f"have shape (len(y), len(x)) = {shape} in {label!r}; got {np.shape(z)}")
         arrays |= _aligned(label, z=np.ravel(z)) | ({} if top is None else _aligned(label, top=top))
         return self._add("heatmap", label, "ink", arrays)
 
@@ -162,7 +163,7 @@ class Panel:
         """A number to `digits` decimals, or a few words, shown with the figure."""
         if not isinstance(value, str):
             if not np.isfinite(value):
-                raise ValueError(f"the readout {label!r} must be finite; got {value}")
+                raise must("value", f"be finite in the readout {label!r}", value)
             value = fixed(value, digits)
         self.readouts.append((label, with_unit(value, unit)))
         return self
@@ -172,7 +173,7 @@ class Panel:
             taken = {mark.color for mark in self.marks}
             color = next((name for name in _IN_TURN if name not in taken), "grey")
         if color not in COLORS:
-            raise ValueError(f"color must be one of {', '.join(COLORS)}; got {color!r}")
+            raise must("color", f"be one of {', '.join(COLORS)}", color)
         self.marks.append(Mark(kind, label, color, arrays, **style))
         return self
 
@@ -191,13 +192,11 @@ def with_unit(number: str, unit: str) -> str:
 
 
 def _aligned(label: str, **given: ArrayLike) -> dict[str, Array]:
-    arrays = [np.atleast_1d(np.asarray(value, float)) for value in given.values()]
-    sizes = {array.size for array in arrays} - {1}
-    if len(sizes) > 1 or any(array.ndim > 1 for array in arrays):
-        shapes = ", ".join(
-            f"{name} has shape {array.shape}" for name, array in zip(given, arrays, strict=True)
-        )
-        raise ValueError(f"the arrays of {label!r} must be one-dimensional and of one length; {shapes}")
-    if any(np.isinf(array).any() for array in arrays):
-        raise ValueError(f"{label!r} has an infinite value; use NaN for a gap")
-    return {name: array.copy() for name, array in zip(given, np.broadcast_arrays(*arrays), strict=True)}
+    arrays = {name: np.atleast_1d(np.asarray(value, float)) for name, value in given.items()}
+    length = next((array.size for array in arrays.values() if array.size != 1), 1)
+    for name, array in arrays.items():
+        if array.shape not in ((1,), (length,)):
+            raise must(name, f"be one number or {length} in a row, in {label!r}; got shape {array.shape}")
+        if np.isinf(array).any():
+            raise must(name, f"have no infinite value in {label!r}: use NaN for a gap")
+    return {name: np.broadcast_to(array, length).copy() for name, array in arrays.items()}

@@ -3,6 +3,8 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from .._inputs.errors import InputError, must
+
 Stop = float | str
 
 
@@ -50,20 +52,18 @@ class Slider:
     ) -> None:
         if stops is None:
             if start is None or stop is None or step is None or not (step > 0 and stop > start):
-                raise ValueError("a Slider needs start < stop and a step above 0, or a list of stops")
+                raise InputError("step", "a Slider needs start < stop and a step above 0, or a list of stops")
             count = round((stop - start) / step)
             if abs(start + count * step - stop) > 1e-9 * step or count > 10_000:
-                raise ValueError(
-                    f"step must divide {start} to {stop} into at most 10,000 equal parts; got {step}"
-                )
+                raise must("step", f"divide {start} to {stop} into at most 10,000 equal parts", step)
             zero = 0 * stop  # an int only if stop is one; and it turns -0.0 into 0.0
             places: tuple[Stop, ...] = tuple(round(start + i * step, 12) + zero for i in range(count + 1))
         else:
             places = tuple(getattr(place, "item", lambda place=place: place)() for place in stops)
             if len(set(places)) != len(places) or len(places) < 2:
-                raise ValueError(f"stops must be two or more distinct values; got {list(places)}")
+                raise must("stops", "be two or more distinct values", list(places))
         if value is not None and value not in places:
-            raise ValueError(f"value must be one of the stops {list(places)}; got {value!r}")
+            raise must("value", f"be one of the stops {list(places)}", value)
         first = places[0 if value is None else places.index(value)]
         vars(self).update(stops=places, value=first, unit=unit, label=label, is_range=stops is None)
 

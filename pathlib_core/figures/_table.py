@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 from html import escape
 from typing import Any
 
+from .._inputs.errors import must
 from ._panel import fixed
 
 
@@ -23,7 +24,7 @@ class Table:
         self.header = [str(name) for name in header]
         self.rows = [[_text(cell, digits) for cell in row] for row in rows]
         if any(len(row) != len(self.header) for row in self.rows):
-            raise ValueError(f"rows must each have {len(self.header)} cells, as the header has")
+            raise must("rows", f"each have {len(self.header)} cells, as the header has")
 
     def __repr__(self) -> str:
         lines = [self.header, *self.rows]

@@ -37,6 +37,7 @@ from mpmath import (
     sqrt,
 )
 
+from .._inputs.errors import InputError
 from .._numerics.errors import ConvergenceError
 
 __all__ = [
@@ -159,7 +160,8 @@ def capped_call(
     It is infinite from a = √(θ² + δ²) - δ. As printed, it describes the drift -δ, and has no such limit.
     """
     if not (strike > 1 and a > 0):
-        raise ValueError(f"the series (4.3) needs a strike above 1 and a above 0; got strike={strike}, a={a}")
+        needs = f"the series (4.3) needs a strike above 1 and a above 0; got strike={strike}, a={a}"
+        raise InputError("a" if strike > 1 else "strike", needs)
     root, drift = _root_and_drift(theta, delta, as_printed)
     if not as_printed and a >= root + drift:
         return inf

@@ -8,11 +8,12 @@ Where our copy has a fault, a function mends it by default, and with `as_printed
 """
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .._inputs.errors import InputError, must
 from .._inputs.rules import Choice, Real, Rule, watching_dates
 from .._inputs.terms import Terms, read
 from .._models.market import Market, market_arguments
@@ -182,7 +183,7 @@ def continuous_price(market: Market, *, maturity: float) -> float:
     """
     spot, r, sigma, _ = _on_unit_time(market, maturity=maturity)
     if r == 0:
-        raise ValueError("rate must not be 0 in equation (5); lookback.floating_price has the limit")
+        raise must("rate", "not be 0 in equation (5); lookback.floating_price has the limit")
     b1, ratio = (-r + sigma**2 / 2) / sigma, sigma**2 / (2 * r)
     b2 = b1 - sigma
     return float(spot * (math.exp(-r) * (1 - ratio) * ndtr(b1) + ratio * ndtr(-b2) - ndtr(b2)))
@@ -209,7 +210,8 @@ def quasi_maximum_price(
     spot, r, sigma, terms = _on_unit_time(market, maturity=maturity, dates=dates, side=side)
     c = (r - sigma**2 / (1 if as_printed else 2)) / sigma
     if abs(c) + sigma > 4:
-        raise ValueError(f"|c| + σ√T must be at most 4 in the paper's formulas; got {abs(c) + sigma:.3g}")
+        limit = f"|c| + σ√T must be at most 4 in the paper's formulas; got {abs(c) + sigma:.3g}"
+        raise InputError("volatility", limit)
     y, weights, s_left, s_right = _arcsine_rule(terms.dates or 1)
     before, after = np.sqrt(y), np.sqrt(1 - y)
     if terms.side == "left":
@@ -283,17 +285,17 @@ def denisov_meanders(path: ArrayLike) -> tuple[float, Array, Array]:
     """
     w = np.asarray(Real("the path").read("path", path))
     if w.ndim != 1 or w.size < 2:
-        raise ValueError(f"path must be one sequence of at least two values; got shape {w.shape}")
+        raise must("path", f"be one sequence of at least two values; got shape {w.shape}")
     top = int(w.argmax())
     nu = top / (w.size - 1)
     return nu, (w[top] - w[top::-1]) / math.sqrt(nu or 1), (w[top] - w[top:]) / math.sqrt(1 - nu or 1)
 
 
-def _on_unit_time(market: Market, **arguments: object) -> tuple[float, float, float, Terms]:
+def _on_unit_time(market: Market, **arguments: Any) -> tuple[float, float, float, Terms]:
     """The spot, rT, σ√T and the checked arguments."""
-    terms = read({**market_arguments(market), **arguments}, _RULES)
-    if terms.shape or terms.dividend[0]:
-        raise ValueError("the paper's prices take single numbers, and no dividend")
+    terms = read(given := market_arguments(market) | arguments, _RULES)
+    terms.require_one("the paper's prices take single numbers", given)
+    terms.require(terms.dividend == 0, "the paper's prices take no dividend", "dividend")
     one = terms.row(0)
     return float(one.spot), float(one.rate * one.maturity), float(one.volatility * np.sqrt(one.maturity)), one
 

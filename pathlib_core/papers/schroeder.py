@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import brownian, parisian
+from .._inputs.errors import must
 from .._inputs.terms import Terms, read
 from .._models.black_scholes import distance, log_drift, vanilla_value
 from .._models.market import Market, market_arguments
@@ -83,7 +84,7 @@ def density_transform(z: float, y: float, b: float, D: float) -> float:
     0.146832
     """
     if b > 0:
-        raise ValueError(f"b must be at most 0 in Proposition B; got {b}")
+        raise must("b", "be at most 0 in Proposition B", b)
     return time_transform(z, b, D) * _run_from_meander(z, y, b, D)
 
 
@@ -154,7 +155,7 @@ def proposition_c_terms(
     [0.0079, 0.0238, 0.0459, 0.1391]
     """
     if b <= 0:
-        raise ValueError(f"b must be above 0 in Proposition C; got {b}")
+        raise must("b", "be above 0 in Proposition C", b)
     root, stays = mp.sqrt(2 * z), mp.erf(b / mp.sqrt(2 * d))
 
     def run_from(x: float) -> float:

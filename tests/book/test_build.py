@@ -18,7 +18,7 @@ from pathlib_book import site as builder
 from pathlib_book.cells import Session
 from pathlib_book.errors import BookError
 from pathlib_book.runtime import special
-from pathlib_core import Panel, Slider, explore
+from pathlib_core import InputError, Panel, Slider, explore
 from pathlib_core._numerics import special as _special
 from support import ROOT, python_in
 
@@ -170,17 +170,19 @@ def test_the_browsers_erfcx_matches_scipy_in_the_complex_plane():
 
 
 @pytest.mark.parametrize(
-    "make",
+    ("argument", "make"),
     [
-        lambda: Slider(0, 1, step=0.3),
-        lambda: Slider(0, 1, step=0.5, value=0.7),
-        lambda: Slider(stops=[1]),
-        lambda: Panel(x="x", y="y").line([1, 2], [1, 2, 3]),
-        lambda: Panel(x="x", y="y").line([1, 2], [1, np.inf]),
-        lambda: Panel(x="x", y="y").readout("price", np.nan),
-        lambda: explore(a=Slider(0, 1, step=1))(lambda b: b),
+        ("step", lambda: Slider(0, 1, step=0.3)),
+        ("value", lambda: Slider(0, 1, step=0.5, value=0.7)),
+        ("stops", lambda: Slider(stops=[1])),
+        ("y", lambda: Panel(x="x", y="y").line([1, 2], [1, 2, 3])),
+        ("y", lambda: Panel(x="x", y="y").line([1, 2], [1, np.inf])),
+        ("x", lambda: Panel(x="x", y="y").line([[1, 2]], [1, 2])),
+        ("value", lambda: Panel(x="x", y="y").readout("price", np.nan)),
+        ("function", lambda: explore(a=Slider(0, 1, step=1))(lambda b: b)),
     ],
 )
-def test_a_badly_made_figure_is_refused(make):
-    with pytest.raises(ValueError, match=r"must|infinite"):
+def test_a_badly_made_figure_is_refused(argument, make):
+    with pytest.raises(InputError, match=f"^{argument} must") as refusal:
         make()
+    assert refusal.value.argument == argument

@@ -5,6 +5,7 @@ The path splits at its last zero g. Before g it is a run of short excursions, an
 
 import mpmath as mp
 
+from ..._inputs.errors import InputError
 from ._common import NOT_NEGATIVE, POSITIVE, REAL, Number, check, invert, side_sign
 
 
@@ -156,7 +157,7 @@ def clock_transform(
     check(REAL, alpha=alpha, nu=nu)
     check(NOT_NEGATIVE, k=k)
     if above == below == mp.inf:
-        raise ValueError("above and below must not both be infinite")
+        raise InputError("above", "above and below must not both be infinite")
     k, windows = mp.hypot(k, nu), dict(above=above, below=below)
     rate = sum(killing_rate(window, theta, side, k) for side, window in windows.items())
     rings = sum(

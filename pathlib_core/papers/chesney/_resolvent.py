@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 import mpmath as mp
 
+from ..._inputs.errors import InputError, must
 from ..._inputs.rules import Count
 from ..._numerics.errors import ConvergenceError
 from ..._numerics.quadrature import gauss
@@ -44,7 +45,7 @@ def bessel_moment(m: Number, index: Number, time: Number, above: Number = 0) -> 
     check(POSITIVE, time=time)
     check(REAL, m=m)
     if m >= index + 1:
-        raise ValueError(f"m must be below index + 1; got m={m}, index={index}")
+        raise must("m", f"be below index + 1; got m={m}, index={index}")
     return _tail(lambda r: 1, m, index, mp.mpf(time), above) if above else _moment(m, index, mp.mpf(time))
 
 
@@ -113,9 +114,7 @@ def _index(name: str, rate: Number, nu: Number) -> Number:
     """θ = √(2λ + ν²), once λ is known to outgrow the mean of A."""
     check(REAL, **{name: rate})
     if rate <= max(2 * nu + 2, 0):
-        raise ValueError(
-            f"{name} must be above 0 and above twice the drift plus 2; got {rate}, with drift {nu}"
-        )
+        raise must(name, f"be above 0 and above twice the drift plus 2; got {rate}, with drift {nu}")
     return mp.sqrt(2 * mp.mpf(rate) + nu**2)
 
 
@@ -166,7 +165,7 @@ def resolvent(
     check(REAL, a=a, b=b, k=k, nu=nu)
     Count("power", 2).read("power", power)
     if as_printed and not (a > 0 and b > 0 and power == 1):
-        raise ValueError("the printed formula needs a > 0, b > 0 and power = 1")
+        raise InputError("as_printed", "the printed formula needs a > 0, b > 0 and power = 1")
     index = _index("rate", rate, nu)
     m = 1 + (index - nu) / 2
     # The printed integrand falls like u^(2 - m), and m is then at most 3.
