@@ -26,7 +26,7 @@ from pathlib_core import (
 )
 from pathlib_core._engine.contract import PRICERS
 from pathlib_core._models.model import Model
-from pathlib_core.contracts import Real
+from pathlib_core.contracts import Count, Kink, Real
 from pathlib_core.desk.hosting import answer
 
 MARKET = Market(100, 0.05, 0.2, 0.01)
@@ -80,14 +80,80 @@ def test_a_term_without_a_rule_is_refused_when_the_pricer_is_made():
         Contract(value=np.sin, payoff=np.sin).pricer(lambda market, *, maturity, coupon: None)
 
 
+def own(function, value=lambda t: t.spot, payoff=lambda paths, t: paths.final, **fields):
+    """A pricer of the asset itself, unless the fields say otherwise."""
+    rules = dict(life=Real("a"), size=Real("b"), intensity=Real("c"), dates=Count("d", 99, optional=True))
+    return Contract(value=value, payoff=payoff, rules=rules, **fields).pricer(function)
+
+
 @pytest.mark.parametrize(
-    "pricer", [lambda market, *, maturity, life: None, lambda market, *, maturity, size: None]
+    ("argument", "function"),
+    [
+        ("life", lambda market, *, maturity, life: None),
+        ("size", lambda market, *, maturity, size: None),
+        ("rate", lambda market, *, maturity, rate: None),
+        ("maturity", lambda market, *, horizon: None),
+        ("dates", lambda market, *, maturity, dates=4: None),
+    ],
 )
-def test_a_term_that_terms_would_hide_is_refused_when_the_pricer_is_made(pricer):
-    contract = Contract(value=np.sin, payoff=np.sin, rules=dict(life=Real("a life"), size=Real("a size")))
-    with pytest.raises(InputError, match="cannot be the name of a term") as refusal:
-        contract.pricer(pricer)
-    assert refusal.value.argument in ("life", "size")
+def test_terms_that_the_engine_would_misread_are_refused_when_the_pricer_is_made(argument, function):
+    with pytest.raises(InputError, match=f"^{argument} ") as refusal:
+        own(function)
+    assert refusal.value.argument == argument
+
+
+def test_a_term_cannot_take_the_place_of_a_field_of_the_market():
+    pricer = own(lambda market, *, maturity, intensity: None, models=(Market, Merton))
+    assert pricer(MARKET, maturity=1, intensity=2) == 100
+    with pytest.raises(InputError, match="intensity cannot be the name of a term"):
+        pricer(Merton(100, 0.05, 0.2), maturity=1, intensity=2)
+
+
+def test_the_market_and_not_a_terms_name_says_whether_paths_are_prices():
+    share = own(lambda market, *, maturity, horizon: None)
+    value, error = simulate(share, MARKET, maturity=1, horizon=0.5, seed=1)
+    assert abs(value - 100 * np.exp(-0.01)) < 4 * error < 0.5
+    square = own(lambda *, maturity: None, payoff=lambda paths, t: paths.final**2, models=())
+    value, error = simulate(square, maturity=2, seed=1)
+    assert abs(value - 2) < 4 * error < 0.05
+
+
+@pytest.mark.parametrize(
+    "payoff",
+    [
+        lambda paths, t: paths.final.mean(),
+        lambda paths, t: paths.closes.T,
+        lambda paths, t: paths.final[:, None],
+        lambda paths, t: None,
+        lambda paths, t: paths.final.sort(),
+    ],
+)
+def test_a_contracts_payoff_is_checked_as_any_other_is(payoff):
+    with pytest.raises(InputError, match=r"^payoff must"):
+        simulate(own(lambda market, *, maturity: None, payoff=payoff), MARKET, maturity=1, dates=3, paths=99)
+
+
+@pytest.mark.parametrize("value", [lambda t: None, lambda t: t.spot * 1j])
+def test_a_value_that_is_no_real_number_is_never_a_price(value):
+    with pytest.raises(TypeError, match="Cannot cast"):
+        own(lambda market, *, maturity: None, value=value)(MARKET, maturity=1)
+
+
+def test_prepare_may_only_check_and_a_kink_may_be_one_number():
+    pricer = own(
+        lambda market, *, maturity, kind="call": None,
+        value=lambda t: np.abs(t.spot - 90),
+        prepare=lambda t: t.require(t.maturity > 0, "maturity must be above 0", "maturity"),
+        kinks=lambda t: [Kink(90.0)],
+        interpolate=lambda t: True,
+    )
+    spots = np.linspace(60, 140, 2000)
+    assert pricer(Market(spots, 0.05, 0.2), maturity=1) == pytest.approx(np.abs(spots - 90), abs=1e-9)
+    assert greeks(pricer, Market(89.99, 0.05, 0.2), maturity=1, kind=["call", "put"]).delta == pytest.approx(
+        -1
+    )
+    with pytest.raises(InputError, match="maturity must be above 0"):
+        pricer(MARKET, maturity=0)
 
 
 def test_a_missing_or_unknown_term_is_pythons_own_error():

@@ -31,7 +31,6 @@ class Job(NamedTuple):
     model: Model
     life: float
     dates: Array | None
-    geometric: bool
     paths: int
     seed: int
     questions: frozenset[Question] = frozenset()
@@ -107,7 +106,6 @@ def _walk(job: Job, number: int, count: int) -> Continuous | Dated:
         random=np.random.Generator(np.random.SFC64([job.seed, number])),
         count=count,
         run=job.paths,
-        geometric=job.geometric,
         questions=job.questions,
     )
 
@@ -121,5 +119,8 @@ def _draw(job: Job, number: int, count: int) -> _Batch:
     if tally is None or walk.wanted:
         return _Batch(None, walk.wanted, {}, 0)
     if not np.isfinite(tally.products).all():
-        raise ConvergenceError("a simulated payoff overflowed: the volatility or the maturity is too large")
+        raise ConvergenceError(
+            "a simulated payoff overflowed: the volatility or the maturity is too large, or it used a time that "
+            "never comes, which is infinity"
+        )
     return _Batch(tally, set(), walk.doubts, walk.cost)

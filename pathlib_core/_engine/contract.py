@@ -53,8 +53,8 @@ class Contract:
         A `Real`, `Choice`, `Count` or `Series` for each term that no pricer of the package has, or that
         means something else here.
     prepare
-        Checks terms against each other, and fills in defaults that depend on the market (an extreme so
-        far, say). Greeks move the spot only after this has run.
+        Checks terms against each other. It may return them with defaults filled in that depend on the market
+        (an extreme so far, say). Greeks move the spot only after this has run.
     kinks
         Returns a list of `Kink`. Nothing is differenced or interpolated across one. Where several meet,
         the last one's side holds.
@@ -92,7 +92,7 @@ class Contract:
     on_dates: Callable[[Terms], Array] | None = None
     example: Mapping[str, Any] | None = None
     rules: Mapping[str, Rule] = field(default_factory=dict)
-    prepare: Callable[[Terms], Terms] = lambda terms: terms
+    prepare: Callable[[Terms], Terms | None] = lambda terms: terms
     kinks: Callable[[Terms], Sequence[Kink]] = lambda terms: ()
     models: Models = (Market,)
     unit: Unit = "money"
@@ -106,11 +106,7 @@ class Contract:
     def pricer(self, function: _P) -> _P:
         """Decorates a function that has only a signature and a docstring, and makes it price this contract."""
         names = list(inspect.signature(function).parameters)
-        for name in (name for name in names if name != "market"):
-            if name in dir(Terms({}, {}, ())):
-                raise InputError(name, f"{name} cannot be the name of a term: Terms has a {name} of its own")
-            if name not in self.rules and name not in STANDARD:
-                raise must("rules", f"say what {name} may be, as Real('its meaning', low=0) does")
+        self._check_signature(_defaults(function))
 
         @wraps(function)
         def price(*positional: Any, **named: Any) -> Result:
@@ -143,7 +139,10 @@ class Contract:
         if (values < 0).any():
             scale = sum(np.abs(terms.columns.get(name, 1.0)) for name in ("spot", "strike"))
             if (wrong := values < -1e-6 * scale).any():
-                raise ConvergenceError(f"the method failed at {terms.describe(int(wrong.argmax()))}")
+                raise ConvergenceError(
+                    f"the method failed at {terms.describe(int(wrong.argmax()))}: it gave a negative price, and "
+                    "the contract is not signed"
+                )
         return np.maximum(values, 0)
 
     def size(self, terms: Terms) -> Array:
@@ -163,13 +162,27 @@ class Contract:
         """A subclass gives the prefix of the spot, volatility and dividend of each asset but the market's."""
         return ()
 
+    def _check_signature(self, defaults: Mapping[str, Any]) -> None:
+        """Refuses terms that the engine would misread."""
+        for name in defaults:
+            if name in (*Model.RULES, *dir(Terms({}, {}, ()))):
+                raise InputError(
+                    name, f"{name} cannot be the name of a term: the market or Terms has one already"
+                )
+            if name not in self.rules and name not in STANDARD:
+                raise must("rules", f"say what {name} may be, as Real('its meaning', low=0) does")
+        if "maturity" not in defaults and (self.models or "horizon" not in defaults):
+            raise must("maturity", "be one of the terms: it is how long a path is simulated for")
+        if (dates := defaults.get("dates")) is not None and dates is not inspect.Parameter.empty:
+            raise must("dates", "have no default, or None: that is what simulate takes it to be", dates)
+
     def _given(self, market: Model | None, arguments: Mapping[str, Any]) -> Terms:
         if not self.models:
             return read(arguments, self.rules, BROWNIAN)
         return read_in_market(market, arguments, self.rules)
 
     def _price(self, given: Terms) -> Array:
-        terms = self.prepare(given)
+        terms = given.prepared(self.prepare)
         if given.size > 2 * LEAST_POINTS and self.interpolate(given):
             # On dates a price can jump with the maturity, as a window comes to need one close more.
             for name in ("spot", "strike", "volatility", *["maturity"] * (not given.given("dates"))):
@@ -181,7 +194,7 @@ class Contract:
     def _curve(self, given: Terms, terms: Terms, name: str) -> Array:
         def price(points: Array) -> Array:
             with within_the_package():
-                return self.evaluate(self.prepare(given.along(**{name: points})))
+                return self.evaluate(given.along(**{name: points}).prepared(self.prepare))
 
         points = terms.columns[name]
         ends = terms.where([points.argmin(), points.argmax()])
@@ -189,9 +202,8 @@ class Contract:
         levels, layer = [], thinnest_layer(ends, kinks)[0]
         if name in ("spot", "strike"):
             # A level that follows the term, as a default may, is no kink of the curve.
-            levels = sorted(
-                {level for kink in kinks for level in kink.level[kink.level != ends.columns[name]]}
-            )
+            pairs = (np.broadcast_to(kink.level, 2) for kink in kinks)
+            levels = sorted({level for pair in pairs for level in pair[pair != ends.columns[name]]})
         # In time, a feature lasts as long as the forward takes to cross one deviation.
         pace = np.abs((ends.rate - ends.dividend) * ends.maturity)[-1] / (deviation or 1)
         width = {"volatility": 0.3, "maturity": 0.3 / (1 + pace)}.get(name, deviation)

@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._inputs.errors import InputError, must, warn
-from .._inputs.rules import Count, like, returned, whole
+from .._inputs.rules import Count, finite, like, returned, whole
 from .._inputs.schedule import Schedule, date_times
 from .._inputs.terms import Terms
 from .._models.model import Model
@@ -159,7 +159,7 @@ def simulate_payoff(
 
 def _estimate(
     rows: Terms,
-    cash: Callable[[Terms, Paths], Array],
+    cash: Callable[[Terms, int, Paths], Array],
     controls: Callable[[Terms], ArrayLike],
     dates: int | Array | None,
     paths: int,
@@ -188,7 +188,7 @@ def _estimate(
         row = rows.row(i)
         life, known = float(row.life), np.asarray(controls(row), float)
         times = None if dates is None else date_times(dates, life)
-        job = Job(partial(cash, row), row.market, life, times, not row.given("horizon"), count, entropy)
+        job = Job(partial(cash, row, known.size), row.market, life, times, count, entropy)
         tally, raised = run(job, executor, partial(lambda i, done: report((i + done) / rows.size), i))
         estimates[:, i], doubts = tally.estimate(known), raised | doubts
     # A pricer that takes dates has warned of them already, as it read its terms.
@@ -198,23 +198,27 @@ def _estimate(
     return Estimate(*map(rows.shaped, estimates))
 
 
-def _contract_cash(pricer: Pricer, row: Terms, paths: Paths) -> Array:
-    return paths.discount() * np.atleast_2d(PRICERS[pricer].payoff(paths, row))
+def _contract_cash(pricer: Pricer, row: Terms, controls: int, paths: Paths) -> Array:
+    stack = 1 + controls, paths.count
+    shapes = [stack] if controls else [(paths.count,), stack]
+    return paths.discount() * _paid(lambda paths: PRICERS[pricer].payoff(paths, row), paths, *shapes)
 
 
-def _own_cash(payoff: Callable[[Paths], ArrayLike], row: Terms, paths: Paths) -> Array:
+def _own_cash(payoff: Callable[[Paths], ArrayLike], row: Terms, controls: int, paths: Paths) -> Array:
+    never = (
+        ". A time that never comes is infinity, and 0 times that is NaN: use paths.discount(time) or np.where"
+    )
+    return finite("payoff", _paid(payoff, paths, (paths.count,)), never)
+
+
+def _paid(payoff: Callable[[Paths], ArrayLike], paths: Paths, *shapes: tuple[int, ...]) -> Array:
     try:
         cash = payoff(paths)
     except ValueError as error:
         if "read-only" not in str(error):
             raise
-        raise must(
-            "payoff", "not change what the paths answer: write x = x - 1 for x -= 1, or copy it"
-        ) from error
-    never = (
-        ". A time that never comes is infinity, and 0 times that is NaN: use paths.discount(time) or np.where"
-    )
-    return returned("payoff", cash, "path", (paths.count,), remark=never)[None]
+        raise must("payoff", "not change what the paths answer: write x = x - 1, not x -= 1") from error
+    return np.atleast_2d(returned("payoff", cash, "path of the batch", *shapes))
 
 
 def _require_portable(payoff: Callable[[Paths], ArrayLike]) -> None:

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._inputs.errors import must
-from .._inputs.rules import returned
+from .._inputs.rules import finite, returned
 from .._inputs.terms import Terms
 from .._models.model import Model, require_model
 from .._numerics.rows import alike
@@ -88,7 +88,7 @@ class Traced:
 
         watching = WATCHER.set(record)
         try:
-            result = returned("pricer", self._function(self._model), "entry")
+            result = finite("pricer", returned("pricer", self._function(self._model), "entry"))
         finally:
             WATCHER.reset(watching)
         self._shape, self._values = result.shape, result.reshape(-1)

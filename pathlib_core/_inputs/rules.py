@@ -205,17 +205,22 @@ def single(name: str, value: Any, rule: Rule | None = None) -> float:
     return float(number)
 
 
-def returned(name: str, reply: Any, each: str, *shapes: tuple[int, ...], remark: str = "") -> Array:
-    """What the caller's function `name` gave: finite numbers, one for `each` thing, in one of any `shapes` given."""
+def returned(name: str, reply: Any, each: str, *shapes: tuple[int, ...]) -> Array:
+    """What the caller's function `name` gave: real numbers, one for `each` thing, in one of any `shapes` given."""
     if np.ma.is_masked(reply) or (array := np.asarray(reply)).dtype.kind not in "biuf":
         raise must(name, "return real numbers", reply)
     if shapes and array.shape not in shapes:
         raise must(
             name, f"return one real number for each {each}, in the shape {shapes[0]}; got shape {array.shape}"
         )
-    if not (finite := np.isfinite(array)).all():
-        raise must(name, f"return finite numbers; got {array[~finite][0]}{remark}")
-    return array.astype(float)
+    return array.astype(float, copy=False)
+
+
+def finite(name: str, reply: Array, remark: str = "") -> Array:
+    """What the caller's function `name` gave, if it holds no NaN and no infinity."""
+    if not (good := np.isfinite(reply)).all():
+        raise must(name, f"return finite numbers; got {reply[~good][0]}{remark}")
+    return reply
 
 
 def generator(seed: int, stream: int = 0) -> np.random.Generator:

@@ -117,7 +117,7 @@ class Terms:
         """`method` on these rows, if there are any, and `otherwise` on the rest."""
         values = np.full(self.size, otherwise)
         if rows.any():
-            values[rows] = method(self.where(rows))
+            values[rows] = method(self if rows.all() else self.where(rows))
         return values
 
     def by_words(self, method: Callable[["Terms"], Array], *leading: int) -> Array:
@@ -129,13 +129,13 @@ class Terms:
             values[..., rows] = method(part)
         return values
 
-    def prepared(self, prepare: Callable[["Terms"], "Terms"]) -> "Terms":
-        """The terms that `prepare` makes of each set of rows whose words agree."""
+    def prepared(self, prepare: Callable[["Terms"], "Terms | None"]) -> "Terms":
+        """The terms that `prepare` makes of each set of rows whose words agree. One that only checks leaves them."""
         if not self._words:
-            return prepare(self)
+            return prepare(self) or self
         columns: dict[str, Array] = {}
         for rows, part in self.same_words():
-            for name, column in prepare(part).columns.items():
+            for name, column in part.prepared(prepare).columns.items():
                 columns.setdefault(name, np.full(self.size, np.nan))[rows] = column
         return self.replace(**columns)
 
@@ -176,7 +176,7 @@ class Terms:
         with np.errstate(all="ignore"):
             for start in range(0, self.size, chunk):
                 rows = slice(start, start + chunk)
-                values[rows] = method(self.where(rows) if self.size > chunk else self)
+                np.copyto(values[rows], method(self.where(rows) if self.size > chunk else self))
         if not (finite := np.isfinite(values)).all():
             raise ConvergenceError(
                 f"no finite result in double precision at {self.describe(int(finite.argmin()))}"
@@ -194,6 +194,8 @@ def read(arguments: Mapping[str, Any], rules: Mapping[str, Rule] | None = None, 
     A `model` adds its fields, which it has checked itself.
     """
     fields = {} if model is None else {name: getattr(model, name) for name in model.RULES}
+    for name in fields.keys() & arguments.keys():
+        raise InputError(name, f"{name} cannot be the name of a term: it is a field of the market")
     arrays: dict[str, NDArray[Any]] = {name: np.asarray(value) for name, value in fields.items()}
     settings = {} if model is None else {"_model": model}
     used = {name: rules[name] if rules and name in rules else STANDARD[name] for name in arguments}

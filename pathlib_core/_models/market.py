@@ -61,8 +61,10 @@ class Market(Model):
 class _Brownian(Market):
     """The market whose log price is W + drift·t, with nothing to discount."""
 
+    geometric = False
+
     def at(self, columns: Mapping[str, Any]) -> Self:
-        return super().at({"dividend": -columns["drift"] - 0.5})
+        return super().at({"dividend": -columns.get("drift", 0.0) - 0.5})
 
 
 BROWNIAN = _Brownian(spot=1, rate=0, volatility=1)

@@ -39,6 +39,8 @@ class Model(ABC):
     }
     # Whether the log price is a Brownian bridge of the model's volatility between any two known points.
     continuous: ClassVar[bool]
+    # False for Brownian motion itself, whose "price" is the logarithm that the others exponentiate.
+    geometric: ClassVar[bool] = True
 
     spot: Any
     rate: Any

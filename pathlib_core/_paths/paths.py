@@ -134,7 +134,7 @@ class Paths:
         return _locked(self._walk.parisian_time(price, window, sign, elapsed))
 
     def _level(self, level: ArrayLike) -> Any:
-        price: Any = (_PRICE if self._walk.geometric else STANDARD["level"]).read("level", level)
+        price: Any = (_PRICE if self._walk.model.geometric else STANDARD["level"]).read("level", level)
         if np.shape(price) not in ((), (self.count,)):
             raise must("level", f"be one number or, on dates, one for each path; got shape {np.shape(price)}")
         return price

@@ -35,8 +35,6 @@ class Walk(ABC):
     ----------
     run
         The number of paths in the whole run. It sets how small a bias counts as none.
-    geometric
-        False for a contract on Brownian motion itself, whose "price" is `x`.
     questions
         All that will be asked. A payoff that asks more is stopped, and what it `wanted` is noted.
     doubts
@@ -49,7 +47,6 @@ class Walk(ABC):
     random: np.random.Generator
     count: int
     run: int
-    geometric: bool = True
     questions: frozenset[Question] = frozenset()
     wanted: set[Question] = field(default_factory=set)
     doubts: dict[str, str] = field(default_factory=dict)
@@ -66,7 +63,7 @@ class Walk(ABC):
 
     @cached_property
     def spot(self) -> float:
-        return float(self.model.spot) if self.geometric else 0.0
+        return float(self.model.spot) if self.model.geometric else 0.0
 
     @cached_property
     def x(self) -> Array:
@@ -83,10 +80,10 @@ class Walk(ABC):
         return self.times.size * self.count
 
     def price(self, x: Array) -> Array:
-        return self.spot * np.exp(self.volatility * x) if self.geometric else x
+        return self.spot * np.exp(self.volatility * x) if self.model.geometric else x
 
     def level(self, price: Any) -> Any:
-        return np.log(price / self.spot) / self.volatility if self.geometric else price
+        return np.log(price / self.spot) / self.volatility if self.model.geometric else price
 
     def ask(self, *questions: Question) -> None:
         if self.questions.issuperset(questions):

@@ -15,7 +15,7 @@ from .._engine.contract import Contract
 from .._engine.kinks import Kink
 from .._engine.on_dates import Case, Watch, each_case
 from .._inputs.errors import InputError, must
-from .._inputs.rules import Series, money, returned
+from .._inputs.rules import Series, finite, money, returned
 from .._inputs.schedule import date_count, require_dates
 from .._inputs.terms import Terms
 from .._models.model import Model
@@ -111,7 +111,7 @@ def _final_cash(terms: Terms, state: Hashable, spots: Array) -> Array:
     except (TypeError, ValueError) as error:
         allowed = "a state and an array of spots, so use np.maximum and np.where in place of max and if"
         raise must("payoff", f"take {allowed}; in state {state!r}: {error}") from error
-    cash = returned("payoff", reply, "spot", (spots.size,), (), remark=f" in state {state!r}")
+    cash = finite("payoff", returned("payoff", reply, "spot", (spots.size,), ()), f" in state {state!r}")
     return np.broadcast_to(cash, spots.size).reshape(spots.shape)
 
 

@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike
 
 from .._engine.contract import read_in_market
 from .._inputs.errors import InputError, must
-from .._inputs.rules import Rule, Series, money, returned, watching_dates
+from .._inputs.rules import Rule, Series, finite, money, returned, watching_dates
 from .._inputs.schedule import MOST_DATES
 from .._inputs.terms import Terms
 from .._models.black_scholes import distance, log_drift
@@ -137,9 +137,8 @@ def _value(row: Terms, payoff: Payoff) -> float:
 
     def paid(highest: Array, end: Array) -> Array:
         prices = np.broadcast_arrays(*(row.spot * np.exp(tilt * x) for x in (highest, end)))
-        return np.broadcast_to(
-            returned("payoff", payoff(*prices), "pair of prices", end.shape, ()), end.shape
-        )
+        amounts = returned("payoff", payoff(*prices), "pair of prices", end.shape, ())
+        return np.broadcast_to(finite("payoff", amounts), end.shape)
 
     if unit == 0:
         return float(paid(np.zeros(1), np.zeros(1))[0])
