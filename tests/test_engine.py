@@ -254,6 +254,13 @@ def test_a_formula_of_ones_own_has_greeks(maturity):
     assert_same(greeks(call, MARKET, **terms), greeks(vanilla.price, MARKET, **terms))
 
 
+def test_in_a_function_a_constant_is_cash_and_the_spot_is_shares():
+    financed = greeks(lambda market: vanilla.price(market, **CALL) - 0.6 * market.spot + 50, MARKET)
+    assert financed.theta == pytest.approx(
+        greeks(vanilla.price, MARKET, **CALL).theta - 60 * 0.01 + 50 * 0.05
+    )
+
+
 def test_a_function_has_its_greeks_under_jumps():
     jumpy = Merton(100, 0.05, 0.2, 0.01, intensity=[0.5, 2], jump_mean=-0.1, jump_deviation=0.15)
     got = greeks(

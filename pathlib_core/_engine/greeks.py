@@ -85,8 +85,9 @@ def greeks(pricer: Pricer, market: Model | None = None, **terms: Any) -> Greeks:
 
     A function of yours has the kinks of the pricers that it calls, and their past stays put as well. Its
     theta is that of the options that it holds, with the rest taken to be the price of a claim too: cash due
-    later, the asset, or a formula of your own. A function that simulates is refused: its noise would swamp
-    the differences.
+    later, the asset, or a formula of your own. So a constant is cash that earns interest, and a multiple of
+    the spot is shares that earn dividends. A function that simulates is refused: its noise would swamp the
+    differences.
 
     Nahum's approximations in `lookback` exist only for a contract that starts today, so they have no past
     to hold still. Theirs are the Greeks of a contract about to start: Δ = V/S, Γ = 0 and θ = qV.
