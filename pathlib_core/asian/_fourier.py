@@ -55,7 +55,7 @@ class Series(NamedTuple):
 def fourier_series(survivors: Survivors, size: float) -> Series:
     """The law of the survivors' mix, for prices that are good to 1e-6 of `size`."""
     builder = _Builder(survivors, _TOLERANCE * size)
-    first = builder.confirmed(index := np.r_[0.5, :_FIRST_TERMS], builder.weight(index))
+    first = builder.checked(index := np.r_[0.5, :_FIRST_TERMS], builder.weight(index))
     half, values = first[0], first[1:]
     while values.size < _MOST_TERMS:
         count = len(values)
@@ -84,11 +84,11 @@ class _Builder:
         index = np.arange(start, stop, dtype=float)
         weight = self.weight(index).sum()
         if index.size <= 1.5 * _NODES:
-            return self.confirmed(index, self.weight(index))
+            return self.checked(index, self.weight(index))
         # A long tail needs thousands of terms, but they vary slowly, and can be interpolated.
         across, to_series = chebyshev_fit(_NODES)
         nodes = np.interp(across, (-1, 1), (start, stop))
-        values = self.confirmed(nodes, np.full(_NODES, weight / _NODES))
+        values = self.checked(nodes, np.full(_NODES, weight / _NODES))
         series = to_series @ (values * np.exp(-1j * np.outer(nodes, slope)))
         if weight * np.abs(series[-2:]).sum(axis=0).max() <= self.allowed:
             turned = chebyshev.chebvander(np.interp(index, (start, stop), (-1, 1)), _NODES - 1) @ series
@@ -96,7 +96,7 @@ class _Builder:
         middle = (start + stop) // 2
         return np.r_[self.block(start, middle, slope), self.block(middle, stop, slope)]
 
-    def confirmed(self, index: Array, weights: Array) -> Complex:
+    def checked(self, index: Array, weights: Array) -> Complex:
         samples = np.array([1, index.size // 2, index.size - 1])
         shares = np.add.reduceat(weights, [0, index.size // 4, 3 * index.size // 4])
         while self.fineness <= _MOST_FINENESS and self.solved <= _MOST_SOLVED:
