@@ -109,8 +109,8 @@ def example(pricer):
     return Case(pricer, {name: given.get(name, default) for name, default in parameters(pricer).items()})
 
 
-def draw(pricer, seed, *, volatility=(0.001, 2), maturity=(HOUR, 30), rates=(-0.05, 0.25)):
-    """Valid terms, with the awkward ones common: zeros, ties, and levels on or just beside the spot."""
+def draw(pricer, seed, *, volatility=(0.001, 2), maturity=(HOUR, 30), rates=(-0.05, 0.25), **held):
+    """Valid terms beside those `held`, with the awkward ones common: zeros, ties, and levels at the spot."""
     random = np.random.default_rng([zlib.crc32(NAMES[pricer].encode()), seed])
     ordinary = example(pricer)
 
@@ -128,6 +128,7 @@ def draw(pricer, seed, *, volatility=(0.001, 2), maturity=(HOUR, 30), rates=(-0.
     dividend = one_of(0.0, rate, rate - sigma**2 / 2, rate + 1e-12, *random.uniform(*rates, 2).tolist())
     dividend = min(max(dividend, rates[0]), rates[1])
     fixed = dict(spot=spot, rate=rate, volatility=sigma, dividend=dividend, maturity=time, horizon=time)
+    fixed |= held
     deviation = min(sigma * np.sqrt(time), 1)
 
     def level():

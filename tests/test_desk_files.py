@@ -366,3 +366,10 @@ def test_a_files_text_stays_text(text):
     for mark in ",;\t":
         cells = [cell for row in csv.reader(io.StringIO(reply["csv"]), delimiter=mark) for cell in row]
         assert not [cell for cell in cells if re.match(r"\s*[=+@-]", cell)]
+
+
+def test_a_close_on_a_two_sided_barrier_counts_below_as_it_does_in_the_pricer():
+    closes = "Date,Close\n2025-01-06,101\n2025-01-07,102\n2025-01-08,99\n2025-01-09,100\n2025-01-10,100\n"
+    terms = dict(strike="100", maturity="3m", barrier="100", window_below="9 days", window_above="2 days")
+    entries = dict(terms, rate="5%", volatility="20%", knock="out", dates="daily", pasted=closes)
+    assert answer("price", "parisian.two_sided_price", entries)["status"].endswith("reads 3 calendar days.")

@@ -62,7 +62,7 @@ def test_every_point_of_its_life_agrees_with_simulation(knock, kind, spot, elaps
 
 
 def cases(count):
-    drawn = (draw(parisian.double_price, seed).but(dates=None) for seed in range(count))
+    drawn = (draw(parisian.double_price, seed, dates=None) for seed in range(count))
     return [(case, 1e-8 * case.contract.size(case.read())[0]) for case in drawn]
 
 
@@ -147,3 +147,20 @@ def test_a_full_window_has_knocked_on_its_own_side_only():
 def test_terms_that_contradict_each_other_are_refused(change, message):
     with pytest.raises(ValueError, match=message):
         parisian.double_price(MARKET, knock="out", **BAND | change)
+
+
+@pytest.mark.parametrize(
+    ("pricer", "levels", "beyond"),
+    [
+        (parisian.double_price, dict(lower=100, upper=110), 100 - 1e-9),
+        (parisian.double_price, dict(lower=90, upper=100), 100 + 1e-9),
+        (parisian.two_sided_price, dict(barrier=100), 100 - 1e-9),
+    ],
+)
+def test_on_dates_a_stay_can_be_under_way_with_the_last_close_on_its_barrier(pricer, levels, beyond):
+    terms = dict(levels, strike=90, maturity=0.5, dates=10, window_below=0.3, window_above=0.35, knock="out")
+    market = Market(100, 0.05, 0.2)
+    seasoned = pricer(market, elapsed=0.25, **terms)
+    assert seasoned == pytest.approx(pricer(Market(beyond, 0.05, 0.2), elapsed=0.25, **terms), abs=1e-7)
+    assert seasoned < pricer(market, **terms) - 0.1
+    assert_simulation_agrees(pricer, market, elapsed=0.25, **terms)

@@ -77,8 +77,8 @@ def _clock_column(terms: Terms) -> str:
 
 
 def require_stay(terms: Terms) -> Terms:
-    """A stay can be under way only on a side that has a window. On dates, the spot may have left it since."""
-    if terms.given("dates") and terms.given("window"):
+    """A stay can be under way only on a side that has a window. On dates, any spot will do."""
+    if terms.given("dates"):
         return terms
     name, (below, above) = _clock_column(terms), np.isfinite(windows(terms))
     running = (below & (terms.spot < terms.barrier)) | (above & (terms.spot > terms.barrier))
@@ -111,9 +111,9 @@ def clock_kinks(terms: Terms) -> list[Kink]:
 
 def parisian_time(paths: Paths, terms: Terms) -> Array:
     """When a clock on either side of the barrier first rings."""
-    rung = np.full(paths.count, np.inf)
-    gap = barrier_side(terms) if terms.given("window") else terms.spot - terms.barrier
-    for side, window, under_way in zip(("below", "above"), windows(terms), (gap < 0, gap > 0), strict=True):
+    rung, (below, above) = np.full(paths.count, np.inf), windows(terms)
+    is_above = np.isinf(below) or (np.isfinite(above) and terms.spot > terms.barrier)
+    for side, window, under_way in ("below", below, not is_above), ("above", above, is_above):
         stay = float(terms.columns[_clock_column(terms)]) if under_way else 0.0
         if window * (1 - TIE) <= stay + terms.maturity:
             rung = np.minimum(rung, paths.parisian_time(terms.barrier, float(window), side, stay))

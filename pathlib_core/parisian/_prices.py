@@ -20,7 +20,9 @@ from ._value import discounted_ring, parisian_value
 
 def _with_band(terms: Terms) -> Terms:
     require_band(terms)
-    outside = (terms.spot < terms.lower) | (terms.spot > terms.upper)
+    # On dates, a close on a barrier is beyond it.
+    beyond = np.less_equal if terms.given("dates") else np.less
+    outside = beyond(terms.spot, terms.lower) | beyond(terms.upper, terms.spot)
     message = "elapsed is the age of the stay under way, and must be 0 unless the spot is below lower or above upper"
     terms.require((terms.elapsed == 0) | outside, message, "elapsed", "spot", "lower", "upper")
     return with_dates(terms)
@@ -28,7 +30,7 @@ def _with_band(terms: Terms) -> Terms:
 
 def _sides(terms: Terms) -> tuple[Terms, Terms]:
     """Each barrier alone, with its own clock."""
-    below, above = terms.elapsed * (terms.spot < terms.lower), terms.elapsed * (terms.spot > terms.upper)
+    below, above = terms.elapsed * (terms.spot <= terms.lower), terms.elapsed * (terms.spot >= terms.upper)
     return (
         terms.replace(barrier=terms.lower, window_above=np.inf, elapsed=below),
         terms.replace(barrier=terms.upper, window_below=np.inf, elapsed=above),
@@ -159,7 +161,7 @@ def two_sided_price(
         How long a stay on each side must last, in years.
     knock : {"in", "out"}
     elapsed : array_like
-        The age of the stay under way, on whichever side the spot is.
+        The age of the stay under way, on whichever side the spot is. On `dates`, the barrier counts as below.
 
     Notes
     -----
@@ -208,8 +210,8 @@ def double_price(
         `barrier.double_price`.
     knock : {"in", "out"}
     elapsed : array_like
-        The age of the stay under way, in years. Above 0 it needs a spot outside the band, and belongs to the
-        clock of that side. At that side's window or more, the option has already knocked.
+        The age of the stay under way, in years. Above 0 it needs a spot outside the band, or with `dates` on
+        an edge, and belongs to the clock of that side. At that side's window or more, it has already knocked.
 
     Notes
     -----
