@@ -55,8 +55,8 @@ class Series(NamedTuple):
 def fourier_series(survivors: Survivors, size: float) -> Series:
     """The law of the survivors' mix, for prices that are good to 1e-6 of `size`."""
     builder = _Builder(survivors, _TOLERANCE * size)
-    first = builder.checked(index := np.r_[0.5, :_FIRST_TERMS], builder.weight(index))
-    half, values = first[0], first[1:]
+    first = builder.checked(index := np.r_[0, 0.5, 1:_FIRST_TERMS], builder.weight(index))
+    half, values = first[1], np.delete(first, 1, axis=0)
     while values.size < _MOST_TERMS:
         count = len(values)
         last = np.arange(count * 3 // 4, count)
