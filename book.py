@@ -34,7 +34,8 @@ COMMANDS = {
     "build": ("book", [*BUILDER, "build", f"--out={BUILT / 'html'}"]),
     "zip": ("book", [*BUILDER, "zip", f"--out={BUILT / 'path-dependent-options.zip'}"]),
     "problems": ("book", [*BUILDER, "problems", f"--default-folder={BUILT}"]),
-    "test": ("book,test", ["-m", "pytest", "-n", "2", "--dist", "loadfile"]),
+    # A restarted worker would run the test that hung again.
+    "test": ("book,test", ["-m", "pytest", "-n", "2", "--dist", "loadfile", "--max-worker-restart=0"]),
     "lint": ("book,test,lint", ["-m", "ruff", "check", "."]),
     "bench": ("book,test,benchmark", ["-m", "benchmarks"]),
 }

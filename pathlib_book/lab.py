@@ -4,11 +4,14 @@ import os
 import signal
 import subprocess
 import sys
+import threading
 from pathlib import Path
 
 from . import chapter, compute, notebook, places, wheel
 from .errors import BookError
 from .plain_markdown import Book
+
+_SECONDS_TO_STOP = 15
 
 
 def write(folder: Path, source: Path | None = None) -> None:
@@ -43,5 +46,13 @@ def launch(folder: Path, options: list[str]) -> int:
     with subprocess.Popen([sys.executable, "-m", "jupyterlab", *options, "index.ipynb"], cwd=folder) as lab:
         # Ctrl+C reaches JupyterLab too, and it asks before it stops.
         signal.signal(signal.SIGINT, signal.SIG_IGN)
-        signal.signal(signal.SIGTERM, lambda *_: lab.terminate())
+        signal.signal(signal.SIGTERM, lambda *_: _stop(lab))
         return lab.wait()
+
+
+def _stop(lab: subprocess.Popen[bytes]) -> None:
+    """JupyterLab can hang if it is stopped while a kernel starts. Its kernels end when it is killed."""
+    lab.terminate()
+    last_resort = threading.Timer(_SECONDS_TO_STOP, lab.kill)
+    last_resort.daemon = True
+    last_resort.start()

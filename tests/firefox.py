@@ -6,12 +6,12 @@ import os
 import re
 import shutil
 import socket
-import subprocess
 import time
 
 import websocket
 
 from browser import is_outside
+from support import running
 
 PATIENCE = 120
 
@@ -51,16 +51,11 @@ def firefox(profile):
         )
         command = [find(), "--headless", "--no-remote", "--profile", profile, "--remote-debugging-port=0"]
         settings = {"HOME": str(profile), "MOZ_CRASHREPORTER_DISABLE": "1"}
-        with subprocess.Popen(command, stdout=log, stderr=log, env=os.environ | settings) as process:
-            try:
-                started = until(lambda: re.search(r"ws://127\.0\.0\.1:\d+", (profile / "log").read_text()))
-                options = dict(timeout=PATIENCE, suppress_origin=True, http_no_proxy=["127.0.0.1"])
-                with contextlib.closing(
-                    websocket.create_connection(f"{started[0]}/session", **options)
-                ) as line:
-                    yield Tab(line)
-            finally:
-                process.terminate()
+        with running(command, stdout=log, stderr=log, env=os.environ | settings):
+            started = until(lambda: re.search(r"ws://127\.0\.0\.1:\d+", (profile / "log").read_text()))
+            options = dict(timeout=PATIENCE, suppress_origin=True, http_no_proxy=["127.0.0.1"])
+            with contextlib.closing(websocket.create_connection(f"{started[0]}/session", **options)) as line:
+                yield Tab(line)
 
 
 def until(condition):

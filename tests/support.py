@@ -1,7 +1,9 @@
 """Helpers that many tests share."""
 
+import contextlib
 import json
 import os
+import subprocess
 from functools import cache
 from pathlib import Path
 
@@ -29,6 +31,20 @@ def assert_simulation_agrees(pricer, market=None, *, paths=100_000, seed=1, **te
 
 def python_in(environment):
     return environment / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
+
+
+@contextlib.contextmanager
+def running(args, *, seconds_to_stop=15, **options):
+    """A process that ends with the block. `Popen` alone waits for ever on one that will not stop."""
+    with subprocess.Popen(args, **options) as process:
+        try:
+            yield process
+        finally:
+            process.terminate()
+            try:
+                process.wait(seconds_to_stop)
+            except subprocess.TimeoutExpired:
+                process.kill()
 
 
 def rooted_rule(cuts, count=48):

@@ -3,12 +3,15 @@
 import json
 import os
 import shutil
+import signal
 import socket
 import subprocess
 import sys
+import textwrap
 import time
 import urllib.request
 import zipfile
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 from filelock import FileLock
@@ -16,7 +19,7 @@ from filelock import FileLock
 from pathlib_book import cli, lab, output, places, serve
 from pathlib_book import site as builder
 from pathlib_book.errors import BookError
-from support import ROOT
+from support import ROOT, running
 
 
 def write(folder, files):
@@ -139,13 +142,10 @@ def test_the_zips_server_takes_a_port(tmp_path):
         free_port(),
     )
     command = [sys.executable, "-I", script, "--port", str(port), "--no-browser"]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as server:
-        try:
-            assert f":{port}/" in server.stdout.readline()
-            direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
-            assert direct.open(f"http://127.0.0.1:{port}/").read() == b"Hi"
-        finally:
-            server.terminate()
+    with running(command, stdout=subprocess.PIPE, text=True) as server:
+        assert f":{port}/" in server.stdout.readline()
+        direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
+        assert direct.open(f"http://127.0.0.1:{port}/").read() == b"Hi"
 
 
 def book_py(source, *arguments):
@@ -175,10 +175,46 @@ def test_stopping_book_py_stops_its_workers(small_book, tmp_path):
             open({str(began)!r}, "w")
             time.sleep(90)
     """
-    with subprocess.Popen(**book_py(small_book("", cell), "build", "--out", "site"), cwd=tmp_path) as build:
+    with running(**book_py(small_book("", cell), "build", "--out", "site"), cwd=tmp_path) as build:
         while not began.exists() and build.poll() is None:
             time.sleep(0.1)
         build.terminate()
         assert build.wait(30) != 0
     with FileLock(held, timeout=30):
         assert began.exists() and not (tmp_path / "site").exists()
+
+
+def stand_in_for_jupyterlab(folder, when_stopped):
+    """`python -m jupyterlab` runs this in `folder`. It makes the file `ready` once it heeds the signal."""
+    program = f"""
+        import pathlib, signal, sys, time
+        signal.signal(signal.SIGTERM, lambda *_: {when_stopped})
+        pathlib.Path("ready").touch()
+        time.sleep(90)
+    """
+    return write(folder, {"jupyterlab.py": textwrap.dedent(program)})
+
+
+@pytest.mark.skipif(os.name == "nt", reason="Windows has no such signals")
+@pytest.mark.parametrize(("when_stopped", "grace", "status"), [("sys.exit(7)", 90, 7), ("None", 0.1, -9)])
+def test_stopping_lab_asks_jupyterlab_and_kills_it_if_it_hangs(
+    tmp_path, monkeypatch, when_stopped, grace, status
+):
+    handlers = {}
+    monkeypatch.setattr(signal, "signal", handlers.__setitem__)
+    monkeypatch.setattr(lab, "_SECONDS_TO_STOP", grace)
+    with ThreadPoolExecutor(1) as thread:
+        launched = thread.submit(lab.launch, stand_in_for_jupyterlab(tmp_path, when_stopped), [])
+        while not (launched.done() or (signal.SIGTERM in handlers and (tmp_path / "ready").exists())):
+            time.sleep(0.05)
+        handlers[signal.SIGTERM]()
+        assert launched.result() == status
+
+
+@pytest.mark.skipif(os.name == "nt", reason="Windows has no such signals")
+def test_a_server_that_will_not_stop_does_not_hold_up_the_tests(tmp_path):
+    folder = stand_in_for_jupyterlab(tmp_path, "None")
+    with running([sys.executable, "-m", "jupyterlab"], seconds_to_stop=0.1, cwd=folder) as server:
+        while server.poll() is None and not (folder / "ready").exists():
+            time.sleep(0.05)
+    assert server.returncode == -signal.SIGKILL

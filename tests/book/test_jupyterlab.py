@@ -6,7 +6,6 @@ import re
 import secrets
 import shutil
 import socket
-import subprocess
 import sys
 import time
 
@@ -18,7 +17,7 @@ from playwright.sync_api import expect
 
 from pathlib_book import lab
 from pathlib_core.figures._drawing import Canvas
-from support import ROOT, book_pages, figures_of
+from support import ROOT, book_pages, figures_of, running
 
 PATIENCE = dict(timeout=120_000)
 NAMES = [page.split("/")[-1] for page in book_pages()]
@@ -58,20 +57,13 @@ def lab_address(notebooks, browser, tmp_path_factory):
     ]
     places = {f"JUPYTER_{name}_DIR": str(home) for name in ("CONFIG", "DATA", "RUNTIME")}
     environment = os.environ | places | {"PYTHONPATH": str(ROOT)}
-    with subprocess.Popen(
-        [sys.executable, "-m", "jupyterlab", *options], cwd=notebooks, env=environment
-    ) as server:
-        try:
-            for _ in range(600):
-                with socket.socket() as client:
-                    if client.connect_ex(("127.0.0.1", port)) == 0:
-                        break
-                time.sleep(0.1)
-            yield (
-                lambda name: f"http://127.0.0.1:{port}/doc/workspaces/{name}/tree/{name}.ipynb?token={token}"
-            )
-        finally:
-            server.terminate()
+    with running([sys.executable, "-m", "jupyterlab", *options], cwd=notebooks, env=environment):
+        for _ in range(600):
+            with socket.socket() as client:
+                if client.connect_ex(("127.0.0.1", port)) == 0:
+                    break
+            time.sleep(0.1)
+        yield lambda name: f"http://127.0.0.1:{port}/doc/workspaces/{name}/tree/{name}.ipynb?token={token}"
 
 
 def opened(visit, url):

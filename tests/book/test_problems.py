@@ -179,7 +179,7 @@ def test_a_students_notebook_runs_in_jupyter(written):
     notebook = nbformat.read(written / "students/lookback.ipynb", 4)
     code = [cell.source for cell in notebook.cells if cell.cell_type == "code"]
     assert f'wheel="{wheel.build()[0]}"' in code[0] and len(code) == 10
-    NotebookClient(notebook, resources={"metadata": {"path": written / "students"}}).execute()
+    NotebookClient(notebook, timeout=300, resources={"metadata": {"path": written / "students"}}).execute()
 
 
 def test_the_same_seed_gives_the_same_files(written, copy, tmp_path):

@@ -13,7 +13,7 @@ from playwright.sync_api import expect
 
 from browser import drawn, ready
 from pathlib_book import site as builder
-from support import ROOT, book_pages, figures_of
+from support import ROOT, book_pages, figures_of, running
 
 CHAPTER = "chapters/parisian.html"
 
@@ -164,10 +164,7 @@ def test_the_zip_works_from_a_memory_stick(visit, site, tmp_path):
 
     # The stick's own server, with no package but the standard library.
     program = "import serve; serve.run(serve.listen(serve.Path.cwd(), 0), browser=False)"
-    with subprocess.Popen(
+    with running(
         [sys.executable, "-S", "-c", program], cwd=folder, stdout=subprocess.PIPE, text=True
     ) as server:
-        try:
-            ready(visit(server.stdout.readline().split()[4]).locator("figure.live-figure"))
-        finally:
-            server.terminate()
+        ready(visit(server.stdout.readline().split()[4]).locator("figure.live-figure"))
