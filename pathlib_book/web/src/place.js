@@ -34,11 +34,11 @@ export function keepPlace() {
 /** @param {boolean} isLoad */
 function enter(isLoad) {
   const [left, leftHash] = [entry, hash];
-  const known = history.state?.entry;
+  const known = history.state?.entry ?? (isLoad ? reloadedEntry() : undefined);
   const memory = known === left ? null : recall(known);
   if (memory && !isLoad) remember();
   [entry, hash] = [known ?? Math.max(Date.now(), left + 1), location.hash];
-  if (!known) history.replaceState({ entry }, "");
+  if (!history.state?.entry) history.replaceState({ entry }, "");
   if (!memory) {
     arrive();
     return remember();
@@ -65,6 +65,7 @@ function remember() {
   memories.set(entry, memory);
   try {
     sessionStorage.setItem(keyOf(entry), JSON.stringify(memory));
+    sessionStorage.setItem(keyOf("last"), String(entry));
     if (history.scrollRestoration !== "manual") history.scrollRestoration = "manual";
   } catch {
     // Without storage, a reload follows the address.
@@ -83,7 +84,17 @@ function recall(number) {
   }
 }
 
-const keyOf = (/** @type {number} */ number) => `pathlib-book:place:${document.documentElement.dataset.page}:${number}`;
+/** Chromium drops the entry's number if the address changes while a reload is on its way. */
+function reloadedEntry() {
+  const [navigation] = /** @type {PerformanceNavigationTiming[]} */ (performance.getEntriesByType("navigation"));
+  try {
+    return (navigation?.type === "reload" && Number(sessionStorage.getItem(keyOf("last")))) || undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+const keyOf = (/** @type {number | "last"} */ number) => `pathlib-book:place:${document.documentElement.dataset.page}:${number}`;
 
 /** An address that names a figure follows it, so that it is never stale when copied. */
 function updateAddress() {

@@ -1,6 +1,7 @@
 """Links, Back and reload: the reader arrives where the link says, and returns to the page as it was left."""
 
 import re
+import time
 
 import pytest
 from playwright.sync_api import expect
@@ -43,6 +44,32 @@ def test_the_page_returns_as_it_was_left(read, start, away):
     assert top(paragraph) == pytest.approx(300, abs=2)
     assert [slider(page, name).input_value() for name in ("height", "phase")] == ["3", "90"]
     expect(page.get_by_text("It takes a fortnight.")).to_be_visible()
+
+
+def test_a_slow_reload_keeps_the_pins_though_the_address_changes_meanwhile(read):
+    page = read("#figure=wave&height=2")
+    figure = ready(page.locator("#figure-wave"))
+    page.route("**/waves.html", lambda route: (time.sleep(1), route.continue_()))
+    # The address follows the first pin at once, and the second while the reload waits.
+    figure.evaluate("""({live}) => {
+        live.pin();
+        Object.assign(live.element.querySelector('input[name=height]'), {value: 3}).dispatchEvent(new Event('input'));
+        live.pin();
+    }""")
+    for _ in range(2):
+        page.reload()
+        expect(figure.locator(".live-legend")).to_contain_text("pinned at height 3", timeout=20_000)
+        expect(page).to_have_url(re.compile("pin1.height=2.*pin2.height=3"))
+
+
+def test_a_fresh_visit_in_the_same_tab_starts_afresh(read):
+    page = read()
+    address = page.url
+    slider(page, "height").fill("3")
+    page.goto(address.replace("chapters/waves", "index"))
+    page.goto(address)
+    ready(page.locator("#figure-wave"))
+    assert slider(page, "height").input_value() == "1"
 
 
 def test_back_undoes_a_figures_link_and_forward_follows_it_again(read):
